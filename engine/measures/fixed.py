@@ -1,0 +1,60 @@
+"""State-independent measures: no tilt, a given tilt, and Parekh and Walrand's exchange of rates."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rarequeue.engine import moments
+from rarequeue.engine.chain import Measure, build_chain, normalised
+from rarequeue.engine.method import Method, Recipe, two_nodes_only
+from rarequeue.engine.model import Model
+
+
+def exchanged(rates: Sequence[float], server: int) -> tuple[float, ...]:
+    """(λ, μ₁, μ₂, …) with λ and the rate of `server`, counted from 1, exchanged."""
+    result = list(rates)
+    result[0], result[server] = result[server], result[0]
+    return tuple(result)
+
+
+def bottleneck(model: Model) -> int:
+    """The slowest server, counted from 1; the last of them on a tie."""
+    return len(model.service) - int(np.argmin(model.service[::-1]))
+
+
+def _tilted(model: Model, width: int, below: Sequence[float], above: Sequence[float]) -> Measure:
+    chain = build_chain(model, width)
+    rates = np.array([below, above]).take(chain.lattice.n2 >= model.slow_from, axis=0)
+    return Measure(chain, normalised(rates * chain.lattice.possible))
+
+
+def _crude(model: Model, method: Method, width: int) -> Measure:
+    chain = build_chain(model, width)
+    return Measure(chain, chain.probabilities)
+
+
+def _tilt(model: Model, method: Method, width: int) -> Measure:
+    assert method.tilt is not None
+    rates = [rate / max(method.tilt) for rate in method.tilt]
+    return _tilted(model, width, rates, rates)
+
+
+def _parekh_walrand(model: Model, method: Method, width: int) -> Measure:
+    server = bottleneck(model)
+    return _tilted(model, width, exchanged(model.rates, server), exchanged(model.slow_rates, server))
+
+
+CRUDE = Recipe(
+    "Crude",
+    "Simulates the queues as they are, and waits for an overflow.",
+    lambda model: None,
+    _crude,
+    log_moment=lambda model, method: moments.log_probability(model),
+)
+TILT = Recipe("Own tilt", "Samples with three rates of your choice, in every state.", two_nodes_only, _tilt)
+PAREKH_WALRAND = Recipe(
+    "Parekh–Walrand",
+    "Exchanges the arrival rate with the smallest service rate, in every state.",
+    lambda model: None,
+    _parekh_walrand,
+)

@@ -1,0 +1,37 @@
+"""h-transforms, and the perfect one: h = P, whose paths are those conditioned on overflow."""
+
+import numpy as np
+
+from rarequeue.engine import moments
+from rarequeue.engine.chain import EMPTY, MOVES, Chain, Measure, build_chain, normalised
+from rarequeue.engine.compiled import Floats
+from rarequeue.engine.method import Method, Recipe, two_nodes_only
+from rarequeue.engine.model import Model
+
+
+def h_transform(chain: Chain, log_h: Floats) -> Measure:
+    """q(n → m) ∝ p(n → m)·h(m) on a jump chain, with h = 0 where the cycle ends without overflow.
+
+    Args:
+        log_h: Indexed by (n₁, n₂), shape (width + 2, level + 1).
+    """
+    lattice = chain.lattice
+    stride = log_h.shape[1]
+    reached = (lattice.n1 * stride + lattice.n2)[:, None] + MOVES @ (stride, 1)
+    live = lattice.possible & (lattice.successors != EMPTY)
+    values = np.where(live, log_h.take(reached, mode="clip"), -np.inf)
+    values -= np.maximum(np.maximum(values[:, 0], values[:, 1]), values[:, 2])[:, None]
+    return Measure(chain, normalised(chain.probabilities * np.exp(values)))
+
+
+def _measure(model: Model, method: Method, width: int) -> Measure:
+    log_h = moments.log_probability_grid(model, width + 1)
+    return h_transform(build_chain(model, width), log_h)
+
+
+RECIPE = Recipe(
+    "Zero variance",
+    "Solves the problem exactly first, then samples the paths conditioned on overflow: the ideal.",
+    two_nodes_only,
+    _measure,
+)

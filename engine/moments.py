@@ -1,0 +1,179 @@
+"""Exact moments on two nodes: the overflow probability P, and a measure's second moment M.
+
+Both solve y = W·y + b, with W = p for P and W = p²/q for M. An unbounded first queue is cut off
+at a width, which grows until the answer stands still.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.linalg import eigvalsh_tridiagonal
+from scipy.optimize import minimize_scalar
+
+from rarequeue.engine.chain import OVERFLOW, Chain, Measure, build_chain, count_states, widest
+from rarequeue.engine.compiled import Floats
+from rarequeue.engine.errors import TooLargeError
+from rarequeue.engine.model import Model
+from rarequeue.engine.paths import climbing_rates
+from rarequeue.engine.solver.linear import Solution, System, solve
+
+#: The most states in a solve for the start alone, and in a solve for every state.
+MAX_STATES, MAX_TABLE_STATES = 9_000_000, 2_100_000
+
+_STILL = 1e-11
+#: Below this pivot, cycles last so long that rounding decides whether M is finite.
+_TRAPPED = 1e-9
+
+
+def widths(model: Model) -> Iterator[int]:
+    """Ever wider bounds on n₁. The first is nearly always enough; they end if the true bound is reached."""
+    bound, (first, second) = widest(model), model.service
+    base, fall = model.level + model.initial_state[0], math.log(first / model.arrival)
+    if model.event == "total" or (model.event == "last" and fall <= 0):
+        assert bound is not None
+        yield bound
+        return
+    # Each job in queue 1 is less likely by e^−fall, but the first `level` of them also help to overflow.
+    margin = 28 / max(fall, 28 / (20 * model.level) if model.event == "last-busy" else 1e-9)
+    if model.slow_from >= model.level and (model.level + margin) * math.log(first / second) > 28:
+        base, margin = model.initial_state[0], 28 / math.log(first / second)
+    while True:
+        # Round widths let models share a lattice and its symbolic analysis.
+        width = math.ceil(2 ** (math.ceil(4 * math.log2(base + margin + 4)) / 4))
+        if bound is not None and 2 * width >= bound:
+            yield bound
+            return
+        yield width
+        margin = max(2 * margin, 1.3 * width - base)
+
+
+def check_size(model: Model, width: int, most: int = MAX_STATES) -> None:
+    """Refuse a solve with too many states, before anything is allocated."""
+    if (states := count_states(model, width)) > most:
+        raise TooLargeError(
+            f"an exact solve at level {model.level} needs {states:,} states, and the limit is {most:,}; "
+            "lower the level, or use estimate"
+        )
+
+
+def log_probability(model: Model) -> float:
+    """log P."""
+    return _settled(model)[0]
+
+
+def log_probability_grid(model: Model, width: int) -> Floats:
+    """log P from every (n₁, n₂) with n₁ ≤ `width`, shape (width + 1, level + 1)."""
+    bound = widest(model)
+    wide = width + next(widths(model))
+    wide = wide if bound is None else min(wide, bound)
+    check_size(model, wide, MAX_TABLE_STATES)
+    chain = build_chain(model, wide)
+    values = _solve_probability(model, chain, None).log_values
+    return np.append(values, [-np.inf, -np.inf, 0.0])[chain.lattice.index[0, : width + 1]]
+
+
+def log_second_moment(model: Model, measure_at: Callable[[int], Measure]) -> float:
+    """log M for the measure that `measure_at` builds for a width; +∞ if the variance is infinite."""
+    if _settled(model)[1] < _TRAPPED:
+        raise TooLargeError(
+            "the system all but never empties, so a method's exact error is lost in rounding; "
+            "lower the first buffer or the arrival rate"
+        )
+    previous = -math.inf
+    for width in widths(model):
+        check_size(model, width)
+        measure = measure_at(width)
+        chain, p = measure.chain, measure.chain.probabilities
+        # A move that is never sampled must be one that cannot lead to overflow.
+        weights = np.divide(p * p, measure.sampling, out=np.zeros_like(p), where=measure.sampling > 0)
+        solution = solve(_system(model, chain, weights, 2), chain.start)
+        if solution is None or (widest(model) is None and _Tail.of(chain, weights, width).diverges()):
+            return math.inf
+        value = float(solution.log_values[0])
+        if abs(value - previous) < 100 * _STILL:
+            break
+        previous = value
+    return value
+
+
+def log_relative_error(log_moment: float, log_p: float) -> float:
+    """log √(M/P² − 1), and −∞ where the difference is only rounding."""
+    excess = log_moment - 2 * log_p
+    return (excess + math.log(-math.expm1(-excess))) / 2 if excess > 1e-9 else -math.inf
+
+
+@lru_cache(maxsize=4096)
+def _settled(model: Model) -> tuple[float, float]:
+    """log P and the smallest pivot."""
+    previous = -math.inf
+    for width in widths(model):
+        check_size(model, width)
+        chain = build_chain(model, width)
+        solution = _solve_probability(model, chain, chain.start)
+        value = min(float(solution.log_values[0]), 0.0)
+        if abs(value - previous) < _STILL:
+            break
+        previous = value
+    return value, solution.smallest_pivot
+
+
+def _solve_probability(model: Model, chain: Chain, state: int | None) -> Solution:
+    solution = solve(_system(model, chain, chain.probabilities, 1), state)
+    assert solution is not None
+    return solution
+
+
+def _system(model: Model, chain: Chain, weights: Floats, power: int) -> System:
+    lattice, ones = chain.lattice, np.ones(3)
+    source = (weights * (lattice.successors == OVERFLOW)) @ ones
+    leak = (weights * (lattice.successors < 0)) @ ones if power == 1 else None
+    return System(lattice.plan, lattice.successors, weights, source, -power * _guess(model, chain), leak)
+
+
+def _guess(model: Model, chain: Chain) -> Floats:
+    """Roughly −log P for each state."""
+    n1, n2 = chain.lattice.n1, chain.lattice.n2
+    (arrival, first, second), slow = model.rates, model.slow_rates[1]
+    if model.event == "total":
+        return max(math.log(min(first, second) / arrival), 0) * np.asarray(model.level - n1 - n2, float)
+    if arrival >= min(first, second):
+        return max(math.log(second / first), 0) * np.asarray(model.level - n2, float)
+    most = first if model.event == "last" else math.inf
+    lower, upper = (climbing_rates(arrival, rate, second, most) for rate in (first, slow))
+    costs = np.log(second / np.where(np.arange(model.level) < model.slow_from, lower[2], upper[2]))
+    return np.asarray(np.maximum(np.cumsum(costs[::-1])[::-1][n2] - math.log(upper[0] / arrival) * n1, 0))
+
+
+@dataclass(frozen=True)
+class _Tail:
+    """The weights far out in queue 1, where they depend on n₂ alone.
+
+    A truncation can look settled while the mass beyond it diverges. It does unless the weights,
+    with z on an arrival and 1/z on a transfer, have a spectral radius below 1 for some z ≥ 1.
+    """
+
+    arrivals: Floats
+    loops: Floats
+    couplings: Floats
+
+    @staticmethod
+    def of(chain: Chain, weights: Floats, width: int) -> "_Tail":
+        states = chain.lattice.index[0, width]
+        states = states[states >= 0]
+        column = weights[states]
+        loops = column[:, 2] * ~chain.lattice.possible[states, 2]
+        return _Tail(column[:, 0], loops, np.sqrt(column[:-1, 1]) * np.sqrt(column[1:, 2]))
+
+    def radius(self, log_z: float) -> float:
+        diagonal, top = self.arrivals * math.exp(log_z) + self.loops, len(self.arrivals) - 1
+        beside = self.couplings * math.exp(-log_z / 2)
+        return float(eigvalsh_tridiagonal(diagonal, beside, select="i", select_range=(top, top))[0])
+
+    def diverges(self) -> bool:
+        if self.radius(0) < 1:
+            return False
+        best = minimize_scalar(self.radius, bounds=(0, 60), options={"xatol": 1e-9})
+        return bool(min(best.fun, self.radius(0)) > 1 + 1e-9)

@@ -1,0 +1,94 @@
+"""From a tally to an honest estimate: the diagnostics, and the reasons to distrust it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from rarequeue.engine.judgement import Judgement
+from rarequeue.engine.notation import log10_of, percent, readable
+from rarequeue.engine.result import Estimate
+from rarequeue.engine.simulation.tally import Tally
+
+#: Fewer effective samples than this make a normal interval doubtful.
+FEW_SAMPLES = 30
+_UNTRUSTED = "the interval cannot be trusted"
+
+
+@dataclass(frozen=True)
+class Reporter:
+    """What stays the same over the partial results of one run."""
+
+    method: str
+    seed: int
+    level: int
+    judgement: Judgement | None
+    notes: tuple[str, ...]
+
+    def report(self, tally: Tally, seconds: float, finished: bool) -> Estimate:
+        """The estimate that `tally` amounts to."""
+        count, judgement = tally.replications, self.judgement
+        estimate = Estimate(
+            log10_probability=None,
+            relative_standard_error=None,
+            replications=int(count),
+            hits=int(tally.hits),
+            steps=int(tally.steps),
+            method=self.method,
+            seed=self.seed,
+            seconds=seconds,
+            finished=finished,
+            notes=self.notes,
+        )
+        if judgement is not None:
+            estimate = replace(
+                estimate,
+                exact_log10_probability=judgement.exact.log10_probability if self._in_place else None,
+                exact_log10_relative_error=judgement.exact.log10_relative_error,
+                judged_level=judgement.level,
+            )
+        if tally.hits:
+            estimate = replace(
+                estimate,
+                log10_probability=(tally.log_largest + math.log(tally.mean)) / math.log(10),
+                relative_standard_error=math.sqrt(tally.squares / (count - 1) / count) / tally.mean,
+                effective_sample_size=count / (1 + tally.squares / (count * tally.mean**2)),
+                largest_share=1 / (count * tally.mean),
+            )
+        elif self.method == "crude":
+            estimate = replace(estimate, log10_upper_bound=math.log10(-math.expm1(math.log(0.05) / count)))
+        return replace(estimate, warnings=(*_sample_warnings(estimate), *self._exact_warnings(estimate)))
+
+    @property
+    def _in_place(self) -> bool:
+        return self.judgement is not None and self.judgement.level == self.level
+
+    def _exact_warnings(self, estimate: Estimate) -> Iterator[str]:
+        error, sample = estimate.exact_log10_relative_error, estimate.sample_relative_error
+        if self.judgement is None or error is None:
+            return
+        where = "here" if self._in_place else f"already at level {self.judgement.level}"
+        if error == math.inf:
+            yield f"{self.method} has infinite variance {where}: {_UNTRUSTED}"
+        elif sample is not None and error > max(log10_of(3 * sample), -3):
+            yield (
+                f"the exact relative error of {self.method} is {readable(error)} {where}, but the sample "
+                f"shows only {readable(log10_of(sample))}: {_UNTRUSTED}"
+            )
+        elif sample is not None and self.judgement.explodes:
+            yield f"the error of {self.method} grows exponentially {where}: {_UNTRUSTED}"
+
+
+def _sample_warnings(estimate: Estimate) -> Iterator[str]:
+    size, share = estimate.effective_sample_size, estimate.largest_share
+    if size is None or share is None:
+        nothing = f"no overflow in {estimate.replications:,} replications"
+        if estimate.log10_upper_bound is None:
+            yield f"{nothing}, which says nothing about the probability; try auto, or more replications"
+        else:
+            bound = readable(estimate.log10_upper_bound)
+            yield f"{nothing}: the probability is below {bound} (95% confidence)"
+    elif size < FEW_SAMPLES:
+        yield (
+            f"the effective sample size is only {size:.1f}, and one replication carries "
+            f"{percent(share)} of the estimate: {_UNTRUSTED}"
+        )

@@ -1,0 +1,1 @@
+"""Replications: random streams, the table-driven walk, and how their results are merged."""
