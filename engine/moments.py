@@ -138,9 +138,9 @@ def _guess(model: Model, chain: Chain) -> Floats:
     n1, n2 = chain.lattice.n1, chain.lattice.n2
     (arrival, first, second), slow = model.rates, model.slow_rates[1]
     if model.event == "total":
-        return max(math.log(min(first, second) / arrival), 0) * np.asarray(model.level - n1 - n2, float)
+        return np.asarray(max(math.log(min(first, second) / arrival), 0.0) * (model.level - n1 - n2), float)
     if arrival >= min(first, second):
-        return max(math.log(second / first), 0) * np.asarray(model.level - n2, float)
+        return np.asarray(max(math.log(second / first), 0.0) * (model.level - n2), float)
     most = first if model.event == "last" else math.inf
     lower, upper = (climbing_rates(arrival, rate, second, most) for rate in (first, slow))
     costs = np.log(second / np.where(np.arange(model.level) < model.slow_from, lower[2], upper[2]))
