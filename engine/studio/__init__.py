@@ -1,0 +1,1 @@
+"""Design a subsolution: its families, a checker, its pictures as arrays, and tuning."""

@@ -1,0 +1,64 @@
+"""A subsolution as a surface that turns: the data, and the canvas that draws it."""
+
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import param
+from panel.custom import JSComponent
+
+from rarequeue.engine import Method, Model
+from rarequeue.engine.compiled import Floats
+from rarequeue.engine.errors import TooLargeError
+from rarequeue.engine.measures.subsolution import subsolution
+from rarequeue.engine.measures.table import resolve
+from rarequeue.engine.studio.relief import exact_heights, relief
+
+#: One for each piece, in order; they hold up on both backgrounds and for colour-blind readers.
+PIECE_COLOURS = (
+    "#4f9bd9", "#eba431", "#35b392", "#d584b4", "#9a8fe0", "#c9c245",
+    "#e0794a", "#7fd0e8", "#a3b86c", "#b08968", "#f2a9a0", "#98a2ad",
+)  # fmt: skip
+
+
+def surface_data(model: Model, method: Method, *, exact: bool = False) -> dict[str, Any]:
+    """What `Surface.data` takes. Any method but `subsolution` gets the default design.
+
+    With `exact`, it solves for −log P(n)/L at every state: call it off the event loop.
+
+    Raises:
+        InputError: If the model has no subsolution.
+    """
+    method = resolve(model, method if method.name == "subsolution" else "subsolution")
+    shape = relief(model, subsolution(model, method))
+    data = {
+        "level": model.level,
+        "triangle": model.event == "total",
+        "n1": shape.n1.tolist(),
+        "n2": shape.n2.tolist(),
+        "pieces": _listed(shape.pieces),
+        "mollified": _listed(shape.mollified),
+        "route": _listed(shape.route),
+        "colours": PIECE_COLOURS[: len(shape.pieces)],
+    }
+    if exact:
+        try:
+            data["exact"] = _listed(exact_heights(model)[np.ix_(shape.n1, shape.n2)])
+        except TooLargeError:
+            data["note"] = "Too many states for the exact overlay"
+    return data
+
+
+def _listed(values: Floats) -> Any:
+    return np.where(np.isfinite(values), values.round(5), np.array(None)).tolist()
+
+
+class Surface(JSComponent):
+    """W over the states, coloured by its active piece. Drag it or use the arrow keys to turn it."""
+
+    data = param.Dict(default={}, doc="From `surface_data`; empty to show `message` instead.")
+    message = param.String(default="", doc="Shown while there is no data.")
+    mollified = param.Boolean(default=False, doc="Draw W^{ε,δ} instead of W^δ.")
+    dark = param.Boolean(default=False)
+
+    _esm = files("rarequeue.assets").joinpath("surface.js").read_text(encoding="utf-8")

@@ -1,0 +1,336 @@
+// A subsolution as a surface on a 2-D canvas: an orthographic view, painted from back to front.
+
+const HOME = { yaw: 1.08, pitch: 0.36 };
+const BOX_HEIGHT = 0.72;
+const LIGHT = [0.35, 0.55, 0.76];
+const FONT = "system-ui, sans-serif";
+const THEMES = {
+  light: { ink: "#1c2430", soft: "#566170", grid: "#d9dee5", wall: "#5a6e8c0d", paper: "#ffffff" },
+  dark: { ink: "#eef1f5", soft: "#aab3bf", grid: "#434a55", wall: "#ffffff08", paper: "#1b1e24" },
+};
+
+const signed = (text) => text.replace("-", "−");
+const subscript = (count) => [...`${count}`].map((digit) => "₀₁₂₃₄₅₆₇₈₉"[digit]).join("");
+const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+
+function ticks(least, most, wanted) {
+  const rough = (most - least) / wanted;
+  const unit = 10 ** Math.floor(Math.log10(rough));
+  const step = unit * [1, 2, 2.5, 5, 10].find((factor) => factor * unit >= rough * 0.999);
+  const values = [];
+  for (let k = Math.ceil(least / step - 1e-9); k * step <= most + 1e-9 * step; k++) values.push(k * step);
+  return values;
+}
+
+// The part of a convex polygon where side(vertex) ≤ 0. Vertices are arrays, interpolated entry by entry.
+function clip(polygon, side) {
+  const kept = [];
+  polygon.forEach((from, at) => {
+    const to = polygon[(at + 1) % polygon.length];
+    const [a, b] = [side(from), side(to)];
+    if (a <= 0) kept.push(from);
+    if (a * b < 0) kept.push(from.map((value, k) => value + ((to[k] - value) * a) / (a - b)));
+  });
+  return kept;
+}
+
+function shaded(colour, points) {
+  const normal = [0, 0, 0];
+  points.forEach(([x, y, z], at) => {
+    const [u, v, w] = points[(at + 1) % points.length];
+    [(y - v) * (z + w), (z - w) * (x + u), (x - u) * (y + v)].forEach((term, k) => (normal[k] += term));
+  });
+  const facing = normal.reduce((sum, value, k) => sum + value * LIGHT[k], 0) / (Math.hypot(...normal) || 1);
+  const gain = 0.7 + 0.34 * Math.abs(facing);
+  return `rgb(${[1, 3, 5].map((at) => Math.round(parseInt(colour.slice(at, at + 2), 16) * gain))})`;
+}
+
+// Everything that does not depend on the viewpoint, inside a box of side 1 around the origin.
+function build(data, mollified) {
+  const { level, n1, n2, pieces, exact } = data;
+  const beyond = (x1, x2) => (data.triangle ? x1 + x2 - 1 - 1e-9 : -1);
+  const vertex = (i, j) => [n1[i] / level, n2[j] / level, data.mollified[i][j], ...pieces.map((w) => w[i][j])];
+  const sharp = (point) => Math.min(...point.slice(3));
+  const height = (point) => (mollified ? point[2] : sharp(point));
+
+  const nodes = n1.flatMap((_, i) => n2.map((_, j) => ({ i, j, point: vertex(i, j) })));
+  const states = nodes.filter(({ point }) => beyond(...point) <= 0);
+  const heights = [0, ...states.flatMap(({ i, j, point }) => [point[2], sharp(point), exact?.[i][j] ?? 0])];
+  const low = Math.min(...heights);
+  const high = Math.max(...heights, low + 1e-6);
+  const width = n1.at(-1) / level;
+  const boxed = (x1, x2, z) => [x1 / width - 0.5, x2 - 0.5, ((z - low) / (high - low) - 0.5) * BOX_HEIGHT];
+
+  const isRuled = (marks) => {
+    const tenths = Array.from({ length: 11 }, (_, k) => (k * marks.at(-1)) / 10);
+    return marks.map((mark) => tenths.some((tenth) => Math.abs(tenth - mark) <= 0.5));
+  };
+  const [ruled1, ruled2] = [isRuled(n1), isRuled(n2)];
+  const faces = [];
+  for (const { i, j } of nodes) {
+    if (i + 1 === n1.length || j + 1 === n2.length) continue;
+    const corners = [vertex(i, j), vertex(i + 1, j), vertex(i + 1, j + 1), vertex(i, j + 1)];
+    const cell = clip(corners, (point) => beyond(...point));
+    const rules = [0, 1].flatMap((step) => [
+      ...(ruled1[i + step] ? [[0, n1[i + step] / level]] : []),
+      ...(ruled2[j + step] ? [[1, n2[j + step] / level]] : []),
+    ]);
+    pieces.forEach((_, k) => {
+      const part = pieces.reduce((kept, _, other) => clip(kept, (point) => point[3 + k] - point[3 + other]), cell);
+      if (part.length < 3) return;
+      const points = part.map((point) => boxed(point[0], point[1], height(point)));
+      const lines = rules.map(([axis, at]) => points.filter((_, v) => Math.abs(part[v][axis] - at) < 1e-9));
+      const centre = [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
+      faces.push({ points, centre, fill: shaded(data.colours[k], points), lines });
+    });
+  }
+
+  // A wire ends where it meets the overflow set, at height 0.
+  const wire = (cells) => {
+    const inside = cells.filter(([i, j]) => exact[i][j] !== null && beyond(n1[i] / level, n2[j] / level) <= 0);
+    return inside.map(([i, j]) => boxed(n1[i] / level, n2[j] / level, exact[i][j]));
+  };
+  const ending = (x1, x2) => (data.triangle && x1 <= width ? [boxed(x1, x2, 0)] : []);
+  const wires = !exact ? [] : [
+    ...n1.flatMap((n, i) => (ruled1[i] ? [[...wire(n2.map((_, j) => [i, j])), ...ending(n / level, 1 - n / level)]] : [])),
+    ...n2.flatMap((n, j) => (ruled2[j] ? [[...wire(n1.map((_, i) => [i, j])), ...ending(1 - n / level, n / level)]] : [])),
+  ];
+
+  const marks = states.map(({ i, j, point }) => ({
+    at: boxed(point[0], point[1], height(point)),
+    state: [n1[i], n2[j]],
+    piece: point.indexOf(sharp(point), 3) - 3,
+    values: [["W<sup>δ</sup>", sharp(point)], ["W<sup>ε,δ</sup>", point[2]]]
+      .concat(exact ? [["−log P / L", exact[i][j]]] : []),
+  }));
+  const route = data.route.map((row) => boxed(row[0], row[1], row[mollified ? 3 : 2]));
+  const edge = data.triangle ? [[0, 1], [width, 1 - width]] : [[0, 1], [width, 1]];
+  const overflow = edge.map(([x1, x2]) => boxed(x1, x2, 0));
+  const footprint = [[0, 0], ...edge, [width, 0]].map(([x1, x2]) => boxed(x1, x2, low));
+  return { faces, wires, marks, route, overflow, footprint, boxed, low, high, width };
+}
+
+// From the box to the screen: as large as fits, with room for the labels.
+function camera({ yaw, pitch }, width, height, top) {
+  const [cos, sin] = [Math.cos(yaw), Math.sin(yaw)];
+  const nearness = ([x, y]) => x * cos + y * sin;
+  const across = Math.abs(cos) + Math.abs(sin);
+  const upright = across * Math.sin(pitch) + BOX_HEIGHT * Math.cos(pitch);
+  const room = [Math.max(width - 104, 40), Math.max(height - top - 34, 40)];
+  const scaleY = Math.min(room[1] / upright, (1.25 * room[0]) / across);
+  const scaleX = Math.min(room[0] / across, 1.6 * scaleY);
+  const project = (point) => [
+    width / 2 + 12 + scaleX * (point[1] * cos - point[0] * sin),
+    top + room[1] / 2 + scaleY * (nearness(point) * Math.sin(pitch) - point[2] * Math.cos(pitch)),
+  ];
+  return { project, nearness, front: [cos >= 0 ? 0.5 : -0.5, sin >= 0 ? 0.5 : -0.5] };
+}
+
+class Painter {
+  constructor(context, theme) {
+    Object.assign(this, { context, theme });
+    context.lineJoin = context.lineCap = "round";
+    context.textBaseline = "middle";
+  }
+
+  line(points, stroke, width = 1, fill = null, dashes = []) {
+    const { context } = this;
+    context.beginPath();
+    points.forEach((point) => context.lineTo(...point));
+    if (fill) {
+      context.closePath();
+      context.fillStyle = fill;
+      context.fill();
+    }
+    Object.assign(context, { strokeStyle: stroke, lineWidth: width });
+    context.setLineDash(dashes);
+    context.stroke();
+  }
+
+  dot([x, y], radius) {
+    const { context, theme } = this;
+    context.beginPath();
+    context.arc(x, y, radius, 0, 2 * Math.PI);
+    Object.assign(context, { fillStyle: theme.ink, strokeStyle: theme.paper, lineWidth: 1.5 });
+    context.setLineDash([]);
+    context.fill();
+    context.stroke();
+  }
+
+  text(words, [x, y], align = "center", strong = false) {
+    const { context, theme } = this;
+    const font = `${strong ? "600 13" : "12"}px ${FONT}`;
+    Object.assign(context, { font, textAlign: align, fillStyle: strong ? theme.ink : theme.soft });
+    context.fillText(words, x, y);
+  }
+}
+
+function drawBox(painter, scene, { project, front }) {
+  const { theme } = painter;
+  const [floor, ceiling] = [-BOX_HEIGHT / 2, BOX_HEIGHT / 2];
+  const line = (points, ...style) => painter.line(points.map(project), ...style);
+  const label = (value) => signed(`${Number(value.toPrecision(3))}`);
+  const [backX, backY] = front.map((side) => -side);
+  const rim = (z) => [[front[0], backY, z], [backX, backY, z], [backX, front[1], z]];
+  line([...rim(floor), [...front, floor]], theme.grid, 1, theme.wall);
+  line([...rim(floor), ...rim(ceiling).reverse()], theme.grid, 1, theme.wall);
+  line([[backX, backY, floor], [backX, backY, ceiling]], theme.grid);
+
+  ["n₁ / L", "n₂ / L"].forEach((title, axis) => {
+    const place = (along, side, z = floor) => (axis ? [side, along, z] : [along, side, z]);
+    const side = front[1 - axis];
+    const [start, end] = [-0.5, 0.5].map((along) => project(place(along, side)));
+    const length = Math.hypot(end[0] - start[0], end[1] - start[1]);
+    const [inner, outer] = [0, side].map((at) => project(place(0, at)));
+    const normal = [(end[1] - start[1]) / length, (start[0] - end[0]) / length];
+    const sign = Math.sign(normal[0] * (outer[0] - inner[0]) + normal[1] * (outer[1] - inner[1] + 1e-3));
+    const beside = ([x, y], gap) => [x + 1.4 * sign * normal[0] * gap, y + sign * normal[1] * gap];
+    for (const value of ticks(0, axis ? 1 : scene.width, length > 190 ? 4 : 2)) {
+      const along = axis ? value - 0.5 : value / scene.width - 0.5;
+      line([place(along, side), place(along, -side), place(along, -side, ceiling)], theme.grid);
+      // Both axes end in the front corner: keep their labels apart.
+      const inset = Math.abs(along - front[axis]) < 0.03 ? 1 - 22 / length : 1;
+      if (length > 50) painter.text(label(value), beside(project(place(along * inset, side)), 13));
+    }
+    painter.line([start, end], theme.soft);
+    if (length > 25) painter.text(title, beside(outer, 33), "center", true);
+  });
+
+  const posts = [rim(0)[0], rim(0)[2]].sort((a, b) => project(a)[0] - project(b)[0]);
+  const post = (z) => project([posts[0][0], posts[0][1], z]);
+  const length = post(floor)[1] - post(ceiling)[1];
+  painter.line([post(floor), post(ceiling)], theme.soft);
+  if (length < 30) return;
+  for (const value of ticks(scene.low, scene.high, clamp(length / 28, 2, 5))) {
+    const z = scene.boxed(0, 0, value)[2];
+    line(rim(z), value === 0 ? theme.soft : theme.grid);
+    painter.text(label(value), [post(z)[0] - 7, post(z)[1] - (z - floor < 0.03 ? 4 : 0)], "right");
+  }
+  painter.text("W", [post(ceiling)[0] - 7, post(ceiling)[1] - 17], "right", true);
+}
+
+function drawSurface(painter, scene, { project, nearness }) {
+  const { theme } = painter;
+  const line = (points, ...style) => painter.line(points.map(project), ...style);
+  line(scene.footprint, theme.grid, 1, `${theme.soft}26`);
+  for (const face of scene.faces.sort((a, b) => nearness(a.centre) - nearness(b.centre))) {
+    line(face.points, face.fill, 0.8, face.fill);
+    for (const rule of face.lines) line(rule, "#ffffff59", 0.8);
+  }
+  for (const wire of scene.wires) line(wire, `${theme.ink}a6`, 0.9);
+  line(scene.overflow, theme.ink, 1.3, null, [5, 5]);
+  line(scene.route, theme.paper, 6);
+  line(scene.route, theme.ink, 3);
+  if (scene.route.length) painter.dot(project(scene.route.at(-1)), 5);
+}
+
+function legendOf(data, theme) {
+  const key = (style, words) =>
+    `<span style="white-space:nowrap"><i style="display:inline-block;vertical-align:middle;margin-right:4px;${style}"></i>${words}</span>`;
+  const stroke = (border) => `width:16px;border-top:${border} ${theme.ink}`;
+  return [
+    ...data.colours.map((colour, k) => key(`width:11px;height:11px;border-radius:3px;background:${colour}`, `W${subscript(k + 1)}`)),
+    key(stroke("3px solid"), "likeliest path"),
+    key(stroke("1.5px dashed"), "overflow"),
+    data.exact ? key(stroke("1px solid"), "exact −log P / L") : `<span>${data.note ?? ""}</span>`,
+  ].join("");
+}
+
+function tipOf({ state, piece, values }) {
+  const rows = values.map(([name, value]) => `${name} = ${value === null ? "∞" : signed(value.toFixed(3))}`);
+  return [`<b>n = (${state.join(", ")})</b>, piece ${piece + 1}`, ...rows].join("<br>");
+}
+
+export function render({ model }) {
+  const root = document.createElement("div");
+  root.style.cssText = `position:relative;width:100%;height:100%;overflow:hidden;font:12px/1.45 ${FONT}`;
+  root.innerHTML = `
+    <canvas class="surface" tabindex="0" role="img"
+      aria-label="The subsolution as a surface. Drag it or press the arrow keys to turn it; Home resets the view."
+      style="position:absolute;inset:0;width:100%;height:100%;cursor:grab;touch-action:pan-y;outline-offset:-2px"></canvas>
+    <div style="position:absolute;inset:0 4px auto;display:flex;flex-wrap:wrap;justify-content:center;gap:0 10px;pointer-events:none"></div>
+    <div class="surface-tip" hidden style="position:absolute;padding:5px 8px;border-radius:6px;white-space:nowrap;pointer-events:none"></div>`;
+  const [canvas, legend, tip] = root.children;
+  const view = { ...HOME };
+  let [scene, lens, pointed, grip, frame] = [null, null, null, null, 0];
+  const theme = () => THEMES[model.dark ? "dark" : "light"];
+
+  function draw() {
+    frame = 0;
+    const [width, height, ratio] = [root.clientWidth, root.clientHeight, window.devicePixelRatio || 1];
+    if (!width || !height) return;
+    Object.assign(canvas, { width: Math.round(width * ratio), height: Math.round(height * ratio) });
+    tip.hidden = !scene || !pointed;
+    if (!scene) return;
+    const context = canvas.getContext("2d");
+    context.scale(ratio, ratio);
+    const painter = new Painter(context, theme());
+    lens = camera(view, width, height, legend.offsetHeight + 8);
+    drawBox(painter, scene, lens);
+    drawSurface(painter, scene, lens);
+    if (!pointed) return;
+    const [x, y] = lens.project(pointed.at);
+    painter.dot([x, y], 4);
+    tip.innerHTML = tipOf(pointed);
+    tip.style.left = `${Math.max(x + 12 + tip.offsetWidth > width ? x - 12 - tip.offsetWidth : x + 12, 0)}px`;
+    tip.style.top = `${clamp(y + 12, 0, height - tip.offsetHeight)}px`;
+  }
+
+  const redraw = () => (frame ||= requestAnimationFrame(draw));
+
+  function rebuild() {
+    const { ink, soft, paper, grid } = theme();
+    scene = model.data.pieces ? build(model.data, model.mollified) : null;
+    pointed = null;
+    if (scene) legend.innerHTML = legendOf(model.data, theme());
+    else legend.textContent = model.message;
+    Object.assign(legend.style, { color: soft, top: scene ? "0" : "40%" });
+    Object.assign(tip.style, { color: ink, background: paper, border: `1px solid ${grid}` });
+    redraw();
+  }
+
+  function turn(yaw, pitch) {
+    Object.assign(view, { yaw, pitch: clamp(pitch, 0, Math.PI / 2) });
+    pointed = null;
+    redraw();
+  }
+
+  function point({ offsetX, offsetY }) {
+    let reach = 22;
+    pointed = null;
+    for (const mark of scene && lens ? scene.marks : []) {
+      const [x, y] = lens.project(mark.at);
+      const distance = Math.hypot(x - offsetX, y - offsetY);
+      if (distance < reach) [reach, pointed] = [distance, mark];
+    }
+    redraw();
+  }
+
+  canvas.addEventListener("pointerdown", (event) => {
+    canvas.setPointerCapture(event.pointerId);
+    grip = { x: event.clientX, y: event.clientY, ...view };
+    point(event);
+  });
+  canvas.addEventListener("pointermove", (event) => {
+    if (!grip) return point(event);
+    turn(grip.yaw - (event.clientX - grip.x) / 110, grip.pitch + (event.clientY - grip.y) / 140);
+  });
+  for (const name of ["pointerup", "pointercancel"]) canvas.addEventListener(name, () => (grip = null));
+  canvas.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && turn(view.yaw, view.pitch));
+  canvas.addEventListener("dblclick", () => turn(HOME.yaw, HOME.pitch));
+  canvas.addEventListener("keydown", (event) => {
+    const step = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
+    if (step) turn(view.yaw + 0.12 * step[0], view.pitch + 0.08 * step[1]);
+    else if (event.key === "Home") turn(HOME.yaw, HOME.pitch);
+    else return;
+    event.preventDefault();
+    event.stopPropagation();
+  });
+
+  const observer = new ResizeObserver(redraw);
+  observer.observe(root);
+  model.on("remove", () => observer.disconnect());
+  for (const name of ["data", "message", "mollified", "dark"]) model.on(name, rebuild);
+  rebuild();
+  return root;
+}

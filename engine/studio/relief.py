@@ -1,0 +1,63 @@
+"""A subsolution as a surface over the states, with the most likely path and the exact answer."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from rarequeue.engine import moments
+from rarequeue.engine.chain import widest
+from rarequeue.engine.compiled import Floats, Ints
+from rarequeue.engine.measures.subsolution import Subsolution
+from rarequeue.engine.model import Model
+from rarequeue.engine.paths import path
+
+
+@dataclass(frozen=True, eq=False)
+class Relief:
+    """Heights on the states `n1` × `n2`, which lie closer together near the axes.
+
+    Attributes:
+        pieces: Each W_k, shape (pieces, len(n1), len(n2)).
+        mollified: W^{ε,δ}, shape (len(n1), len(n2)).
+        route: Rows (x₁, x₂, W^δ, W^{ε,δ}) along the most likely path.
+    """
+
+    n1: Ints
+    n2: Ints
+    pieces: Floats
+    mollified: Floats
+    route: Floats
+
+
+def extent(model: Model) -> int:
+    """The largest n₁ that the pictures show."""
+    return min(model.level, model.first_buffer or model.level)
+
+
+def relief(model: Model, design: Subsolution) -> Relief:
+    """The surface of `design`."""
+    n1, n2 = _marks(extent(model)), _marks(model.level)
+    x1, x2 = np.meshgrid(n1 / model.level, n2 / model.level, indexing="ij")
+    route = np.concatenate([np.linspace(leg.start, leg.end, 41) for leg in path(model).legs])
+    route = route[route[:, 0] <= x1.max()]
+    heights = design.value(*route.T), design.mollified(*route.T)
+    return Relief(n1, n2, design.pieces(x1, x2), design.mollified(x1, x2), np.column_stack([route, *heights]))
+
+
+@lru_cache(maxsize=4)
+def exact_heights(model: Model) -> Floats:
+    """−log P(n)/L for n₁ ≤ `extent` and n₂ ≤ L: 0 on overflow, and +∞ where the cycle has ended without.
+
+    Raises:
+        TooLargeError: If the solve is past the solver's limit.
+    """
+    width = min(extent(model), widest(model) or model.level)
+    heights = np.zeros((extent(model) + 1, model.level + 1))
+    heights[: width + 1] = np.maximum(-moments.log_probability_grid(model, width) / model.level, 0)
+    return heights
+
+
+def _marks(last: int) -> Ints:
+    near = np.array([1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64])
+    return np.union1d(np.linspace(0, last, 21).round().astype(int), near[near < last / 10])
