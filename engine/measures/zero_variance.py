@@ -5,7 +5,7 @@ import numpy as np
 from rarequeue.engine import moments
 from rarequeue.engine.chain import EMPTY, MOVES, Chain, Measure, build_chain, normalised
 from rarequeue.engine.compiled import Floats
-from rarequeue.engine.method import Method, Recipe, two_nodes_only
+from rarequeue.engine.method import Recipe, two_nodes_only
 from rarequeue.engine.model import Model
 
 
@@ -24,7 +24,8 @@ def h_transform(chain: Chain, log_h: Floats) -> Measure:
     return Measure(chain, normalised(chain.probabilities * np.exp(values)))
 
 
-def _measure(model: Model, method: Method, width: int) -> Measure:
+def conditioned(model: Model, width: int) -> Measure:
+    """The jump chain conditioned on overflow."""
     log_h = moments.log_probability_grid(model, width + 1)
     return h_transform(build_chain(model, width), log_h)
 
@@ -33,5 +34,5 @@ RECIPE = Recipe(
     "Zero variance",
     "Solves the problem exactly first, then samples the paths conditioned on overflow: the ideal.",
     two_nodes_only,
-    _measure,
+    lambda model, method, width: conditioned(model, width),
 )
