@@ -1,0 +1,98 @@
+"""What a design looks like in the plane of gradients and in the plane of states."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from contourpy import contour_generator
+
+from rarequeue.engine.chain import MOVES, normalised
+from rarequeue.engine.compiled import Bools, Floats, Ints
+from rarequeue.engine.measures.subsolution import Subsolution, decay_rates, default_pieces
+from rarequeue.engine.model import Model
+from rarequeue.engine.studio.hamiltonian import faces, hamiltonian
+from rarequeue.engine.studio.relief import extent
+
+_MOST_MARKS = 81
+
+
+@dataclass(frozen=True, eq=False)
+class GradientPlane:
+    """The sets H ≥ 0.
+
+    Attributes:
+        window: The ranges of α₁ and α₂ that hold the interior's set and every piece, shape (2, 2).
+        outlines: By face, the outline of its set; it closes outside the window where it is unbounded.
+        landmarks: For each axis, the slopes that have a name.
+    """
+
+    window: Floats
+    outlines: dict[str, Floats]
+    landmarks: tuple[dict[str, float], dict[str, float]]
+
+
+def gradient_plane(model: Model, gradients: Floats) -> GradientPlane:
+    """The plane around `gradients`, of shape (pieces, 2)."""
+    (first, second), parts = decay_rates(model), faces(model)
+    most = max(first, second)
+    defaults = [piece.gradient for piece in default_pieces(model)]
+    bulges = [
+        _outline(face.hamiltonian, np.array([(-3, 3), (-3, 3)]) * most)
+        for face in parts
+        if all(face.possible)
+    ]
+    core = np.vstack([*bulges, defaults, [(0, 0), (-first, -second)]])
+    low, high = core.min(axis=0), core.max(axis=0)
+    margin = 0.22 * (high - low)
+    window = np.column_stack(
+        [np.minimum(low - margin, gradients.min(axis=0) - margin / 4),
+         np.maximum(high + margin, gradients.max(axis=0) + margin / 4)]
+    )  # fmt: skip
+    wider = window + 0.05 * np.ptp(window, axis=1)[:, None] * (-1, 1)
+    outlines = {face.where: _outline(face.hamiltonian, wider) for face in parts}
+    across = {"0": 0.0, "−γ": -first} if first == second else {"0": 0.0, "−γ₁": -first, "−γ₂": -second}
+    upward = across if first == second else {"0": 0.0, "−γ₂": -second, "γ₁−γ₂": first - second}
+    return GradientPlane(window, outlines, (across, upward | ({"−γ₁": -first} if first < second else {})))
+
+
+def _outline(function: Callable[[Floats], Floats], window: Floats) -> Floats:
+    first, second = (np.linspace(low, high, 161) for low, high in window)
+    values = function(np.stack(np.meshgrid(first, second), axis=-1))
+    polygons = contour_generator(first, second, values, fill_type="OuterOffset").filled(0, np.inf)[0]
+    return max(map(np.asarray, polygons), key=len, default=np.empty((0, 2)))
+
+
+@dataclass(frozen=True, eq=False)
+class StatePlane:
+    """A design at the states `n1` × `n2`; the arrays' last two axes are (n₂, n₁).
+
+    Attributes:
+        inside: The states within a cycle.
+        weights: w_k, with the pieces along the first axis.
+        hamiltonian: Σ w_k H(x, α_k).
+        drift: The mean step under the tilt, with its two components along the first axis.
+    """
+
+    n1: Ints
+    n2: Ints
+    inside: Bools
+    weights: Floats
+    hamiltonian: Floats
+    drift: Floats
+
+
+def state_plane(model: Model, design: Subsolution) -> StatePlane:
+    """The plane of states, thinned evenly at high levels. Both boundaries are always among them."""
+    step = -(-model.level // _MOST_MARKS)
+    marks = np.arange(0, extent(model) + 1, step), np.arange(0, model.level, step)
+    n1, n2 = (axis.ravel() for axis in np.meshgrid(*marks))
+    ended = n2 == 0 if model.event == "last-busy" else n1 + n2 == 0
+    inside = ~ended & ((n1 + n2 < model.level) | (model.event != "total"))
+    possible = np.column_stack([n1 != model.first_buffer, n1 > 0, n2 > 0])
+    probabilities = normalised(np.array([model.rates, model.slow_rates]).take(n2 >= model.slow_from, axis=0))
+    weights = design.weights(n1 / model.level, n2 / model.level)
+    blended = (weights * hamiltonian(probabilities, possible, design.gradients[:, None])).sum(axis=0)
+    drift = (design.sampling(weights, probabilities, possible) * possible) @ MOVES
+    shape = len(marks[1]), len(marks[0])
+    fields = weights.reshape(-1, *shape), blended.reshape(shape), drift.T.reshape(2, *shape)
+    return StatePlane(*marks, inside.reshape(shape), *fields)
