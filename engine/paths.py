@@ -5,11 +5,15 @@ from dataclasses import dataclass
 
 from scipy.optimize import brentq
 
+from rarequeue.engine.additive import mean_rates
 from rarequeue.engine.errors import InputError
 from rarequeue.engine.model import Model
 
 Point = tuple[float, float]
 Rates = tuple[float, float, float]
+
+#: The orderings of the rates that Miretskiy, Scheinhardt and Mandjes call cases 1 to 5.
+ORDERINGS = ("μ₁ < μ₂", "μ₂ ≤ μ₁", "μ₂ ≤ ν₁ < μ₁", "ν₁ < μ₂ ≤ μ₁", "ν₁ < μ₁ < μ₂")
 
 
 @dataclass(frozen=True)
@@ -17,7 +21,8 @@ class Leg:
     """A straight stretch of the path, in units of the level.
 
     Attributes:
-        rates: The tilted (λ, μ₁, μ₂) along it, in the model's unit.
+        rates: The tilted (λ, μ₁, μ₂) along it, in the model's unit. With a finite first buffer
+            they vary with n₁, and these are their means.
         cost: Its share of −log(decay).
     """
 
@@ -55,10 +60,41 @@ class Path:
 
 
 def path(model: Model) -> Path:
-    """The most likely path of a two-node model, and the decay factor per level."""
+    """The most likely path of a two-node model, and the decay factor per level.
+
+    A first buffer keeps its size as the level grows, which makes the path vertical. A buffer that
+    the path does not reach at the model's own level is ignored.
+    """
     if len(model.service) != 2:
         raise InputError(f"a most likely path needs exactly two nodes, not {len(model.service)}")
-    corners, case = {"total": _total, "last": _last, "last-busy": _last_busy}[model.event](model)
+    if model.first_buffer is None:
+        return unbounded_path(model)
+    (first, second), buffer = model.service, model.first_buffer
+    unreached = model.event == "total" and buffer >= model.level
+    if unreached and first <= model.arrival and first < second:
+        return _traced(model, [((1.0, 0.0), (model.arrival, first, second))], _OVERLOADED)
+    walled = _traced(model, *_walled(model, buffer))
+    if model.arrival >= min(first, second):
+        return walled
+    free = unbounded_path(model)
+    reach = max(n1 for n1, _ in free.points) * model.level
+    return free if unreached or 0 < reach < buffer or walled.cost - free.cost < 1e-8 else walled
+
+
+def unbounded_path(model: Model) -> Path:
+    """The path if the first buffer had no bound. The arrival rate must be below both service rates."""
+    return _traced(model, *{"total": _total, "last": _last, "last-busy": _last_busy}[model.event](model))
+
+
+def ordering(model: Model) -> str:
+    """Which of `ORDERINGS` holds."""
+    _, first, second, slow, theta = _parameters(model)
+    if theta == 1:
+        return ORDERINGS[second <= first]
+    return ORDERINGS[2 + (slow < second) + (first < second)]
+
+
+def _traced(model: Model, corners: list[tuple[Point, Rates]], case: str) -> Path:
     arrival, second = model.arrival, model.service[1]
     legs, start = [], (0.0, 0.0)
     for end, rates in corners:
@@ -97,6 +133,7 @@ def climbing_rates(arrival: float, first: float, second: float, most: float = ma
 
 
 _Corners = tuple[list[tuple[Point, Rates]], str]
+_OVERLOADED = "μ₁ ≤ λ: queue 1 is overloaded and its buffer holds the whole level, so overflow is not rare"
 
 
 def _parameters(model: Model) -> tuple[float, float, float, float, float]:
@@ -144,6 +181,15 @@ def _last(model: Model) -> _Corners:
         case = "ν₁ < μ₁ < μ₂: queue 1 stocks up, runs dry at the threshold, and queue 2 climbs on alone"
     stocking, emptying = (first, arrival, second), (first, second, arrival)
     return [((turn, 0.0), stocking), ((stock, theta), emptying), ((0.0, 1.0), upper)], case
+
+
+def _walled(model: Model, buffer: int) -> _Corners:
+    arrival, first, second, slow, theta = _parameters(model)
+    lower, upper = (mean_rates(arrival, rate, second, buffer) for rate in (first, slow))
+    case = (
+        f"queue 1 holds at most {buffer:,}, which counts for ever less of the level, so queue 2 fills alone"
+    )
+    return [((0.0, theta), lower), ((0.0, 1.0), upper)], case
 
 
 def _last_busy(model: Model) -> _Corners:

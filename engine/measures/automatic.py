@@ -1,9 +1,15 @@
 """What `auto` picks, and why."""
 
+import math
 from dataclasses import dataclass
+from functools import lru_cache
 
+from rarequeue.engine.measures import splitting, time_reversal, zero_variance
 from rarequeue.engine.method import Method
 from rarequeue.engine.model import Model
+
+#: log₁₀ of a relative error at which an exact solve is the cheaper way.
+_POOR = 2
 
 
 @dataclass(frozen=True)
@@ -14,6 +20,42 @@ class Choice:
     reason: str
 
 
+@lru_cache(maxsize=4096)
 def choose(model: Model) -> Choice:
-    """The best method for `model`."""
-    return Choice(Method("subsolution"), "it is efficient for all stable rates")
+    """A method of finite variance for `model`, and the most accurate one that is cheap to set up."""
+    if len(model.service) != 2:
+        if obstacle := time_reversal.RECIPE.obstacle(model):
+            return _last_resort(model, f"time-reversal does not apply ({obstacle})")
+        return Choice(Method("time-reversal"), "its error stays bounded on a line of any length")
+    if model.event == "last-busy":
+        if model.first_buffer is None or model.slow_from >= model.level:
+            return Choice(Method("harmonic"), "its weights are bounded for this event, whatever the rates")
+    elif model.slow_from >= model.level and model.arrival < min(model.service):
+        return Choice(Method("harmonic"), "its error stays small as the level grows, whatever the rates")
+    return _checked(model)
+
+
+def _checked(model: Model) -> Choice:
+    """`harmonic` if the exact solver vouches for it."""
+    # The judge needs the table of methods, which needs this module.
+    from rarequeue.engine.judgement import judge
+
+    judgement, solvable = judge(model, Method("harmonic")), zero_variance.fits(model)
+    if judgement is None or (error := judgement.exact.log10_relative_error) is None:
+        doubt = "the variance of harmonic cannot be checked here"
+    else:
+        where = "here" if judgement.level == model.level else f"at level {judgement.level}"
+        if error == math.inf:
+            doubt = f"harmonic has infinite variance {where}"
+        elif judgement.explodes or (solvable and error > _POOR):
+            doubt = f"the error of harmonic is large {where}"
+        else:
+            return Choice(Method("harmonic"), f"the exact solver finds its variance finite {where}")
+    if solvable:
+        return Choice(Method("zero-variance"), f"{doubt}, and the model is small enough to solve first")
+    return _last_resort(model, doubt)
+
+
+def _last_resort(model: Model, doubt: str) -> Choice:
+    name = "crude" if splitting.RECIPE.obstacle(model) else "splitting"
+    return Choice(Method(name), f"{doubt}, and {name} has finite variance because it tilts nothing")

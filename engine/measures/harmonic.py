@@ -1,4 +1,14 @@
-"""An h-transform whose h is a closed-form approximation of the overflow probability."""
+"""An h-transform whose h is a closed-form approximation of the overflow probability.
+
+h is built in three steps, each of which makes up for a wall on which the sum so far is subharmonic:
+
+1. a function that is superharmonic while n₂ > 0, and enough for `last-busy`;
+2. a function of n₁ for the wall n₂ = 0, from the Green's function of queue 1 alone;
+3. a cushion for the wall n₁ = 0, whose few constants were tuned against the exact solver.
+
+For `total` on a plain line, Sezer's (2018) formula does the first two steps exactly.
+Everything here is a logarithm, on a grid indexed [n₁, n₂].
+"""
 
 import math
 
@@ -7,44 +17,101 @@ from scipy.special import exprel
 
 from rarequeue.engine.chain import Measure, build_chain
 from rarequeue.engine.compiled import Floats
+from rarequeue.engine.measures.envelope import envelope
 from rarequeue.engine.measures.zero_variance import h_transform
 from rarequeue.engine.method import Method, Recipe, two_nodes_only
 from rarequeue.engine.model import Model
 
 
-def _sezer(model: Model, width: int) -> Floats:
-    """log h for `total`: Sezer's (2018) S, which is exact but for the wall n₁ = 0, plus a cushion for that."""
+def log_h(model: Model, width: int) -> Floats:
+    """log h for n₁ up to `width` + 1, shape (width + 2, level + 1)."""
+    if model.event == "total" and model.plain and model.arrival < min(model.service):
+        return _cushioned(model, *_sezer(model, width))
+    # The sums along the axis need some columns beyond the last.
+    climb = envelope(model, width * 3 // 2 + 16)
+    if model.event == "last-busy":
+        return climb[: width + 2]
+    axis = _along_axis(model, climb)[: width + 2, None]
+    # Shifted by this much, the axis term is a pure exponential near n₁ = 0, like Sezer's.
+    shift = axis[1, 0] + math.log(model.rates[0] / _margins(model)[0])
+    return _cushioned(model, np.logaddexp(climb[: width + 2], np.logaddexp(axis, shift)), shift)
+
+
+def _exposure(model: Model) -> float:
+    """From 0 to 1, how often server 1 is slowed or overloaded while queue 1 stocks up on the axis."""
+    arrival, first, second = model.rates
+    if arrival >= first:
+        return 1.0
+    return min(arrival / second, 1) ** model.slow_from if model.slow_from < model.level else 0.0
+
+
+def _sezer(model: Model, width: int) -> tuple[Floats, float]:
+    """S = ρ₂^y + (μ₂ − λ)/(μ₂ − μ₁)·ρ₁^n₂·(ρ₁^y − ρ₂^y) with y = L − n₁ − n₂, and its second term at 0."""
     arrival, first, second = model.rates
     n1, n2 = np.ogrid[: width + 2, : model.level + 1]
     least, apart = min(first, second), abs(math.log(first / second))
     left = np.arange(model.level + 1)
-    # exprel keeps (ρ₁^y − ρ₂^y)/(μ₂ − μ₁) accurate as the two rates meet.
+    # exprel keeps the quotient accurate as the two rates meet.
     factor = (second - arrival) / (least * exprel(apart)) * left * exprel(-apart * left)
     with np.errstate(divide="ignore"):
-        log_axis = np.log(factor) + left * math.log(arrival / least)
+        axis = np.log(factor) + left * math.log(arrival / least)
     y = np.maximum(model.level - n1 - n2, 0)
-    log_s = np.logaddexp(y * math.log(arrival / second), log_axis[y] + n2 * math.log(arrival / first))
-
-    # The cushion is in units of S(0, 0). It must be thickest where both queues are near saturation.
-    load, balance = arrival / least, (least - arrival) / (max(first, second) - arrival)
-    rise = -2 * np.expm1((model.level - y) * math.log(load) / 2)
-    cushion = 0.3 + math.exp(log_axis[-1] - log_s[0, 0]) * rise + 4 * (balance * load) ** 2
-    return np.asarray(log_s + np.log1p((cushion - 1) * np.exp(log_s[0, 0] - log_s)))
+    return np.logaddexp(y * math.log(arrival / second), axis[y] + n2 * math.log(arrival / first)), axis[-1]
 
 
-def _obstacle(model: Model) -> str | None:
-    if model.event != "total" or model.arrival >= min(model.service):
-        return "it needs the event total"
-    return two_nodes_only(model)
+def _along_axis(model: Model, climb: Floats) -> Floats:
+    """The excess of `climb` on the wall n₂ = 0, summed over the time until queue 1, on its own, empties."""
+    arrival, first, _ = model.rates
+    top = min(len(climb) - 2, model.first_buffer or len(climb))
+    overflows = model.event == "total" and top >= model.level
+    top = model.level - 1 if overflows else top
+    n1, fall, summed = np.arange(1, top + 1), math.log(first / arrival), np.logaddexp.accumulate
+
+    here = climb[n1, 0]
+    excess = arrival / first * np.expm1(climb[n1 + 1, 0] - here) * (n1 != model.first_buffer)
+    excess += np.expm1(climb[n1 - 1, 1] - here)
+    source = here + np.log(np.maximum(excess, 1e-300)) - fall * (n1 - 1)
+    # The Green's function is a product of two solutions: one is 0 at n₁ = 0, the other fits the far end.
+    near, far = summed(fall * (n1 - 1)), np.zeros(top)
+    if overflows:
+        far = summed(fall * n1[::-1])[::-1]
+        far -= np.logaddexp(0, far[0])
+    beyond = np.append(summed((far + source)[::-1])[-2::-1], -np.inf)
+    axis = np.full(len(climb), -np.inf)
+    axis[n1] = np.logaddexp(far + summed(near + source), near + beyond)
+    return axis
+
+
+def _margins(model: Model) -> list[float]:
+    """Each |μ − λ|, the smaller first. A load within 1/L of 1 cannot be told from 1."""
+    arrival, *service = model.rates
+    return sorted(max(abs(rate - arrival), rate / model.level) for rate in service)
+
+
+def _cushioned(model: Model, guess: Floats, axis_term: float) -> Floats:
+    """min(1, guess − guess(0, 0) + cushion), given the axis term's part of guess(0, 0)."""
+    arrival, first, _ = model.rates
+    narrow, wide = _margins(model)
+    load, origin = arrival / (arrival + narrow), guess[0, 0]
+    # The wall n₁ = 0 is visited more often from further out. But a cushion that slopes is not harmonic,
+    # and an overloaded queue 1 stays out there long enough for that to tell.
+    jobs = np.arange(sum(guess.shape))
+    rise = -2 * np.expm1(jobs * math.log(load) / 2) * (arrival < first)
+    # In units of guess(0, 0). It must be thickest where both queues are near saturation.
+    cushion = (
+        0.3 + 4 * (load * narrow / wide) ** 2 + math.exp(axis_term - origin) * (rise + 8 * _exposure(model))
+    )
+    spread = np.lib.stride_tricks.sliding_window_view(cushion - 1, guess.shape[1])[: len(guess)]
+    return np.asarray(np.minimum(guess + np.log1p(spread * np.exp(np.minimum(origin - guess, 0))), 0))
 
 
 def _measure(model: Model, method: Method, width: int) -> Measure:
-    return h_transform(build_chain(model, width), _sezer(model, width))
+    return h_transform(build_chain(model, width), log_h(model, width))
 
 
 RECIPE = Recipe(
     "Harmonic",
     "Favours each move by a closed-form guess at the chance of overflow from where it leads.",
-    _obstacle,
+    two_nodes_only,
     _measure,
 )

@@ -1,5 +1,49 @@
-"""Not built yet."""
+"""The Markov-additive change of measure for `last-busy` (Kroese and Nicola)."""
 
-from rarequeue.engine.method import Recipe
+import math
 
-RECIPE = Recipe("kroese_nicola", "", lambda model: "it is not built yet")
+import numpy as np
+
+from rarequeue.engine.additive import buffered_decay, buffered_ratios, rates_of
+from rarequeue.engine.chain import Measure, build_chain, normalised
+from rarequeue.engine.compiled import Floats
+from rarequeue.engine.method import Method, Recipe, two_nodes_only
+from rarequeue.engine.model import Model
+from rarequeue.engine.paths import climbing_rates
+
+
+def tilted_rates(arrival: float, first: float, second: float, buffer: int | None, width: int) -> Floats:
+    """The rates to sample with, a row for each n₁ up to `width`; 0 for an impossible move."""
+    if buffer is not None:
+        eta = buffered_decay(arrival, first, second, buffer)
+        ratios = buffered_ratios(arrival, first, second, buffer, width + 1)
+    elif second <= first:
+        eta, ratios = arrival / second, np.full(width + 1, second / arrival)
+    else:
+        eta = climbing_rates(arrival, first, second)[2] / second
+        zeta = math.sqrt(first / arrival / eta)
+        slope = max((1 + second / arrival * (1 - eta)) / zeta - 1, 0)
+        ratios = zeta * (1 + slope / (1 + slope * np.arange(width + 1)))
+    rates = rates_of(arrival, first, second, eta, ratios)
+    rates[np.arange(width + 1) == buffer, 0] = 0
+    return rates
+
+
+def _obstacle(model: Model) -> str | None:
+    if model.event != "last-busy" or model.slow_from < model.level:
+        return "it needs the event last-busy and no slow-down"
+    return two_nodes_only(model)
+
+
+def _measure(model: Model, method: Method, width: int) -> Measure:
+    chain, (arrival, first, second) = build_chain(model, width), model.rates
+    rates = tilted_rates(arrival, first, second, model.first_buffer, width)
+    return Measure(chain, normalised(rates)[chain.lattice.n1])
+
+
+RECIPE = Recipe(
+    "Kroese–Nicola",
+    "Tilts the rates by the length of queue 1, so that queue 2 climbs in the cheapest way.",
+    _obstacle,
+    _measure,
+)

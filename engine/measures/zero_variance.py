@@ -3,7 +3,7 @@
 import numpy as np
 
 from rarequeue.engine import moments
-from rarequeue.engine.chain import EMPTY, MOVES, Chain, Measure, build_chain, normalised
+from rarequeue.engine.chain import EMPTY, MOVES, Chain, Measure, build_chain, count_states, normalised, widest
 from rarequeue.engine.compiled import Floats
 from rarequeue.engine.method import Recipe, two_nodes_only
 from rarequeue.engine.model import Model
@@ -30,9 +30,16 @@ def conditioned(model: Model, width: int) -> Measure:
     return h_transform(build_chain(model, width), log_h)
 
 
+def fits(model: Model) -> bool:
+    """Whether the solve for every state, on which `conditioned` rests, is within the solver's limit."""
+    wide = 2 * next(moments.widths(model)) + 1
+    return count_states(model, min(wide, widest(model) or wide)) <= moments.MAX_TABLE_STATES
+
+
 RECIPE = Recipe(
     "Zero variance",
     "Solves the problem exactly first, then samples the paths conditioned on overflow: the ideal.",
     two_nodes_only,
     lambda model, method, width: conditioned(model, width),
+    log_moment=lambda model, method: 2 * moments.log_probability(model),
 )

@@ -14,9 +14,7 @@ def test_probability(row):
     assert ratio == pytest.approx(1, abs=1e-9)
 
 
-@pytest.mark.parametrize(
-    "row", [r for r in rows("relative-errors.csv") if r["method"] != "kroese-nicola"], ids=label
-)
+@pytest.mark.parametrize("row", rows("relative-errors.csv"), ids=label)
 def test_relative_error(row):
     error, expected = exact(model_of(row), method_of(row)).relative_error, float(row["relative_error"])
     assert error == (math.inf if math.isinf(expected) else pytest.approx(expected, rel=1e-6))

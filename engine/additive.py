@@ -1,0 +1,86 @@
+"""Queue 2 as a walk driven by a finite queue 1 (Kroese and Nicola).
+
+With room for N jobs at node 1 there is one η in (0, 1), and one w > 0 with w₀ = 1, for which
+w(n₁)·η^(−n₂) is harmonic wherever n₂ > 0.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import softmax
+
+from rarequeue.engine.compiled import Floats, kernel
+
+#: Past this buffer, η moves by about 1e-9 at most.
+LONGEST = 100_000
+
+
+@lru_cache(maxsize=4096)
+def buffered_decay(arrival: float, first: float, second: float, buffer: int) -> float:
+    """η for a first buffer of the given size."""
+    return _decay(arrival / second, first / second, np.empty(min(buffer, LONGEST)))
+
+
+def buffered_ratios(arrival: float, first: float, second: float, buffer: int, count: int) -> Floats:
+    """w(k + 1)/w(k) for k below `count`; 1 from the full buffer on.
+
+    Ratios neither overflow nor underflow, however long the buffer.
+    """
+    buffer = min(buffer, max(LONGEST, 2 * count))
+    ratios = np.ones(max(buffer, count))
+    _decay(arrival / second, first / second, ratios[:buffer])
+    return ratios[:count]
+
+
+def rates_of(arrival: float, first: float, second: float, eta: float, ratios: Floats) -> Floats:
+    """The tilted (λ·w(k + 1)/w(k), μ₁·w(k − 1)/(η·w(k)), μ₂·η), a row for each n₁ = k."""
+    transfers = np.append(0, first / (eta * ratios[:-1]))
+    return np.column_stack([arrival * ratios, transfers, np.full(len(ratios), second * eta)])
+
+
+def mean_rates(arrival: float, first: float, second: float, buffer: int) -> tuple[float, float, float]:
+    """The tilted rates in the long run, each averaged over the time in which its move is possible."""
+    buffer = min(buffer, LONGEST)
+    eta = buffered_decay(arrival, first, second, buffer)
+    rates = rates_of(arrival, first, second, eta, buffered_ratios(arrival, first, second, buffer, buffer + 1))
+    ups, downs = rates[:-1, 0], rates[1:, 1]
+    log_shares = np.append(0, np.cumsum(np.log(ups / downs)))
+    return float(softmax(log_shares[:-1]) @ ups), float(softmax(log_shares[1:]) @ downs), second * eta
+
+
+@kernel
+def _decay(arrival: float, first: float, ratios: Floats) -> float:
+    """η for μ₂ = 1, by bisection of its logarithm. Leaves its ratios in `ratios`."""
+    low, high = -100.0, 0.0
+    for _ in range(64):
+        middle = (low + high) / 2
+        if _superharmonic(arrival, first, middle, ratios):
+            high = middle
+        else:
+            low = middle
+    _superharmonic(arrival, first, high, ratios)
+    return math.exp(high)
+
+
+@kernel
+def _superharmonic(arrival: float, first: float, log_eta: float, ratios: Floats) -> bool:
+    """Fill `ratios` from all equations but one, and tell whether that one has slack.
+
+    The recursion runs towards the end at which the symmetrised eigenvector is largest, which
+    keeps it stable.
+    """
+    eta, spare = math.exp(log_eta), -math.expm1(log_eta)
+    if arrival > first:
+        for k in range(len(ratios)):
+            if spare <= -arrival:
+                return False
+            ratios[k] = 1 + spare / arrival
+            spare = 1 - eta - first * (1 / (eta * ratios[k]) - 1)
+    else:
+        for k in range(len(ratios) - 1, -1, -1):
+            if spare <= -first:
+                return False
+            ratios[k] = 1 / (eta * (1 + spare / first))
+            spare = 1 - eta - arrival * (ratios[k] - 1)
+    return spare >= 0
