@@ -3,24 +3,6 @@
 const HOME = { yaw: 1.08, pitch: 0.36 };
 const BOX_HEIGHT = 0.72;
 const LIGHT = [0.35, 0.55, 0.76];
-const FONT = "system-ui, sans-serif";
-const THEMES = {
-  light: { ink: "#1c2430", soft: "#566170", grid: "#d9dee5", wall: "#5a6e8c0d", paper: "#ffffff" },
-  dark: { ink: "#eef1f5", soft: "#aab3bf", grid: "#434a55", wall: "#ffffff08", paper: "#1b1e24" },
-};
-
-const signed = (text) => text.replace("-", "−");
-const subscript = (count) => [...`${count}`].map((digit) => "₀₁₂₃₄₅₆₇₈₉"[digit]).join("");
-const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
-
-function ticks(least, most, wanted) {
-  const rough = (most - least) / wanted;
-  const unit = 10 ** Math.floor(Math.log10(rough));
-  const step = unit * [1, 2, 2.5, 5, 10].find((factor) => factor * unit >= rough * 0.999);
-  const values = [];
-  for (let k = Math.ceil(least / step - 1e-9); k * step <= most + 1e-9 * step; k++) values.push(k * step);
-  return values;
-}
 
 // The part of a convex polygon where side(vertex) ≤ 0. Vertices are arrays, interpolated entry by entry.
 function clip(polygon, side) {
@@ -55,15 +37,16 @@ function build(data, mollified) {
 
   const nodes = n1.flatMap((_, i) => n2.map((_, j) => ({ i, j, point: vertex(i, j) })));
   const states = nodes.filter(({ point }) => beyond(...point) <= 0);
-  const heights = [0, ...states.flatMap(({ i, j, point }) => [point[2], sharp(point), exact?.[i][j] ?? 0])];
+  const [width, depth] = [n1.at(-1) / level, n2.at(-1) / level];
+  const heights = states.flatMap(({ i, j, point }) => [point[2], sharp(point), exact?.[i][j] ?? point[2]]);
+  if (depth === 1) heights.push(0);
   const low = Math.min(...heights);
   const high = Math.max(...heights, low + 1e-6);
-  const width = n1.at(-1) / level;
-  const boxed = (x1, x2, z) => [x1 / width - 0.5, x2 - 0.5, ((z - low) / (high - low) - 0.5) * BOX_HEIGHT];
+  const boxed = (x1, x2, z) => [x1 / width - 0.5, x2 / depth - 0.5, ((z - low) / (high - low) - 0.5) * BOX_HEIGHT];
 
   const isRuled = (marks) => {
     const tenths = Array.from({ length: 11 }, (_, k) => (k * marks.at(-1)) / 10);
-    return marks.map((mark) => tenths.some((tenth) => Math.abs(tenth - mark) <= 0.5));
+    return marks.map((mark) => marks.at(-1) <= 20 || tenths.some((tenth) => Math.abs(tenth - mark) <= 0.5));
   };
   const [ruled1, ruled2] = [isRuled(n1), isRuled(n2)];
   const faces = [];
@@ -90,7 +73,7 @@ function build(data, mollified) {
     const inside = cells.filter(([i, j]) => exact[i][j] !== null && beyond(n1[i] / level, n2[j] / level) <= 0);
     return inside.map(([i, j]) => boxed(n1[i] / level, n2[j] / level, exact[i][j]));
   };
-  const ending = (x1, x2) => (data.triangle && x1 <= width ? [boxed(x1, x2, 0)] : []);
+  const ending = (x1, x2) => (data.triangle && depth === 1 && x1 <= width ? [boxed(x1, x2, 0)] : []);
   const wires = !exact ? [] : [
     ...n1.flatMap((n, i) => (ruled1[i] ? [[...wire(n2.map((_, j) => [i, j])), ...ending(n / level, 1 - n / level)]] : [])),
     ...n2.flatMap((n, j) => (ruled2[j] ? [[...wire(n1.map((_, i) => [i, j])), ...ending(1 - n / level, n / level)]] : [])),
@@ -104,10 +87,10 @@ function build(data, mollified) {
       .concat(exact ? [["−log P / L", exact[i][j]]] : []),
   }));
   const route = data.route.map((row) => boxed(row[0], row[1], row[mollified ? 3 : 2]));
-  const edge = data.triangle ? [[0, 1], [width, 1 - width]] : [[0, 1], [width, 1]];
-  const overflow = edge.map(([x1, x2]) => boxed(x1, x2, 0));
+  const edge = [[0, depth], [width, data.triangle ? Math.min(1 - width, depth) : depth]];
+  const overflow = depth < 1 ? [] : edge.map(([x1, x2]) => boxed(x1, x2, 0));
   const footprint = [[0, 0], ...edge, [width, 0]].map(([x1, x2]) => boxed(x1, x2, low));
-  return { faces, wires, marks, route, overflow, footprint, boxed, low, high, width };
+  return { faces, wires, marks, route, overflow, footprint, boxed, low, high, spans: [width, depth] };
 }
 
 // From the box to the screen: as large as fits, with room for the labels.
@@ -124,45 +107,6 @@ function camera({ yaw, pitch }, width, height, top) {
     top + room[1] / 2 + scaleY * (nearness(point) * Math.sin(pitch) - point[2] * Math.cos(pitch)),
   ];
   return { project, nearness, front: [cos >= 0 ? 0.5 : -0.5, sin >= 0 ? 0.5 : -0.5] };
-}
-
-class Painter {
-  constructor(context, theme) {
-    Object.assign(this, { context, theme });
-    context.lineJoin = context.lineCap = "round";
-    context.textBaseline = "middle";
-  }
-
-  line(points, stroke, width = 1, fill = null, dashes = []) {
-    const { context } = this;
-    context.beginPath();
-    points.forEach((point) => context.lineTo(...point));
-    if (fill) {
-      context.closePath();
-      context.fillStyle = fill;
-      context.fill();
-    }
-    Object.assign(context, { strokeStyle: stroke, lineWidth: width });
-    context.setLineDash(dashes);
-    context.stroke();
-  }
-
-  dot([x, y], radius) {
-    const { context, theme } = this;
-    context.beginPath();
-    context.arc(x, y, radius, 0, 2 * Math.PI);
-    Object.assign(context, { fillStyle: theme.ink, strokeStyle: theme.paper, lineWidth: 1.5 });
-    context.setLineDash([]);
-    context.fill();
-    context.stroke();
-  }
-
-  text(words, [x, y], align = "center", strong = false) {
-    const { context, theme } = this;
-    const font = `${strong ? "600 13" : "12"}px ${FONT}`;
-    Object.assign(context, { font, textAlign: align, fillStyle: strong ? theme.ink : theme.soft });
-    context.fillText(words, x, y);
-  }
 }
 
 function drawBox(painter, scene, { project, front }) {
@@ -185,8 +129,8 @@ function drawBox(painter, scene, { project, front }) {
     const normal = [(end[1] - start[1]) / length, (start[0] - end[0]) / length];
     const sign = Math.sign(normal[0] * (outer[0] - inner[0]) + normal[1] * (outer[1] - inner[1] + 1e-3));
     const beside = ([x, y], gap) => [x + 1.4 * sign * normal[0] * gap, y + sign * normal[1] * gap];
-    for (const value of ticks(0, axis ? 1 : scene.width, length > 190 ? 4 : 2)) {
-      const along = axis ? value - 0.5 : value / scene.width - 0.5;
+    for (const value of ticks(0, scene.spans[axis], length > 190 ? 4 : 2)) {
+      const along = value / scene.spans[axis] - 0.5;
       line([place(along, side), place(along, -side), place(along, -side, ceiling)], theme.grid);
       // Both axes end in the front corner: keep their labels apart.
       const inset = Math.abs(along - front[axis]) < 0.03 ? 1 - 22 / length : 1;
@@ -221,7 +165,7 @@ function drawSurface(painter, scene, { project, nearness }) {
   line(scene.overflow, theme.ink, 1.3, null, [5, 5]);
   line(scene.route, theme.paper, 6);
   line(scene.route, theme.ink, 3);
-  if (scene.route.length) painter.dot(project(scene.route.at(-1)), 5);
+  if (scene.route.length && scene.overflow.length) painter.dot(project(scene.route.at(-1)), 5);
 }
 
 function legendOf(data, theme) {
@@ -231,7 +175,7 @@ function legendOf(data, theme) {
   return [
     ...data.colours.map((colour, k) => key(`width:11px;height:11px;border-radius:3px;background:${colour}`, `W${subscript(k + 1)}`)),
     key(stroke("3px solid"), "likeliest path"),
-    key(stroke("1.5px dashed"), "overflow"),
+    data.n2.at(-1) === data.level ? key(stroke("1.5px dashed"), "overflow") : "",
     data.exact ? key(stroke("1px solid"), "exact −log P / L") : `<span>${data.note ?? ""}</span>`,
   ].join("");
 }
@@ -243,7 +187,7 @@ function tipOf({ state, piece, values }) {
 
 export function render({ model }) {
   const root = document.createElement("div");
-  root.style.cssText = `position:relative;width:100%;height:100%;overflow:hidden;font:12px/1.45 ${FONT}`;
+  root.style.cssText = `position:relative;width:100%;height:100%;overflow:hidden;font:0.75rem/1.45 ${FONT}`;
   root.innerHTML = `
     <canvas class="surface" tabindex="0" role="img"
       aria-label="The subsolution as a surface. Drag it or press the arrow keys to turn it; Home resets the view."
@@ -252,31 +196,22 @@ export function render({ model }) {
     <div class="surface-tip" hidden style="position:absolute;padding:5px 8px;border-radius:6px;white-space:nowrap;pointer-events:none"></div>`;
   const [canvas, legend, tip] = root.children;
   const view = { ...HOME };
-  let [scene, lens, pointed, grip, frame] = [null, null, null, null, 0];
+  let [scene, lens, pointed, grip] = [null, null, null, null];
   const theme = () => THEMES[model.dark ? "dark" : "light"];
 
-  function draw() {
-    frame = 0;
-    const [width, height, ratio] = [root.clientWidth, root.clientHeight, window.devicePixelRatio || 1];
-    if (!width || !height) return;
-    Object.assign(canvas, { width: Math.round(width * ratio), height: Math.round(height * ratio) });
+  const redraw = easel(canvas, model, (painter, width, height) => {
     tip.hidden = !scene || !pointed;
     if (!scene) return;
-    const context = canvas.getContext("2d");
-    context.scale(ratio, ratio);
-    const painter = new Painter(context, theme());
-    lens = camera(view, width, height, legend.offsetHeight + 8);
+    lens = camera(view, width, height, legend.offsetHeight / zoom() + 8);
     drawBox(painter, scene, lens);
     drawSurface(painter, scene, lens);
     if (!pointed) return;
-    const [x, y] = lens.project(pointed.at);
-    painter.dot([x, y], 4);
+    painter.dot(lens.project(pointed.at), 4);
     tip.innerHTML = tipOf(pointed);
-    tip.style.left = `${Math.max(x + 12 + tip.offsetWidth > width ? x - 12 - tip.offsetWidth : x + 12, 0)}px`;
-    tip.style.top = `${clamp(y + 12, 0, height - tip.offsetHeight)}px`;
-  }
-
-  const redraw = () => (frame ||= requestAnimationFrame(draw));
+    const [x, y] = lens.project(pointed.at).map((value) => value * zoom());
+    tip.style.left = `${Math.max(x + 12 + tip.offsetWidth > root.clientWidth ? x - 12 - tip.offsetWidth : x + 12, 0)}px`;
+    tip.style.top = `${clamp(y + 12, 0, root.clientHeight - tip.offsetHeight)}px`;
+  });
 
   function rebuild() {
     const { ink, soft, paper, grid } = theme();
@@ -300,7 +235,7 @@ export function render({ model }) {
     pointed = null;
     for (const mark of scene && lens ? scene.marks : []) {
       const [x, y] = lens.project(mark.at);
-      const distance = Math.hypot(x - offsetX, y - offsetY);
+      const distance = Math.hypot(x - offsetX / zoom(), y - offsetY / zoom());
       if (distance < reach) [reach, pointed] = [distance, mark];
     }
     redraw();
@@ -327,9 +262,6 @@ export function render({ model }) {
     event.stopPropagation();
   });
 
-  const observer = new ResizeObserver(redraw);
-  observer.observe(root);
-  model.on("remove", () => observer.disconnect());
   for (const name of ["data", "message", "mollified", "dark"]) model.on(name, rebuild);
   rebuild();
   return root;

@@ -1,12 +1,13 @@
 """A subsolution as a surface that turns: the data, and the canvas that draws it."""
 
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
 import param
 from panel.custom import JSComponent
 
+from rarequeue.app.view import Table
+from rarequeue.assets import read_text
 from rarequeue.engine import Method, Model
 from rarequeue.engine.compiled import Floats
 from rarequeue.engine.errors import TooLargeError
@@ -21,16 +22,17 @@ PIECE_COLOURS = (
 )  # fmt: skip
 
 
-def surface_data(model: Model, method: Method, *, exact: bool = False) -> dict[str, Any]:
+def surface_data(model: Model, method: Method, *, exact: bool = False, zoom: bool = False) -> dict[str, Any]:
     """What `Surface.data` takes. Any method but `subsolution` gets the default design.
 
     With `exact`, it solves for −log P(n)/L at every state: call it off the event loop.
+    With `zoom`, it shows only the corner in which the pieces meet.
 
     Raises:
         InputError: If the model has no subsolution.
     """
     method = resolve(model, method if method.name == "subsolution" else "subsolution")
-    shape = relief(model, subsolution(model, method))
+    shape = relief(model, subsolution(model, method), zoom=zoom)
     data = {
         "level": model.level,
         "triangle": model.event == "total",
@@ -49,6 +51,15 @@ def surface_data(model: Model, method: Method, *, exact: bool = False) -> dict[s
     return data
 
 
+def surface_table(data: dict[str, Any]) -> Table:
+    """The columns of a CSV, from `surface_data`."""
+    n1, n2 = np.meshgrid(data["n1"], data["n2"], indexing="ij")
+    columns = {"n1": n1, "n2": n2, "w": np.min(data["pieces"], axis=0), "w_mollified": data["mollified"]}
+    columns |= {"exact": data["exact"]} if "exact" in data else {}
+    inside = (n1 + n2 <= data["level"]) | (not data["triangle"])
+    return {name: np.asarray(values)[inside].tolist() for name, values in columns.items()}
+
+
 def _listed(values: Floats) -> Any:
     return np.where(np.isfinite(values), values.round(5), np.array(None)).tolist()
 
@@ -61,4 +72,4 @@ class Surface(JSComponent):
     mollified = param.Boolean(default=False, doc="Draw W^{ε,δ} instead of W^δ.")
     dark = param.Boolean(default=False)
 
-    _esm = files("rarequeue.assets").joinpath("surface.js").read_text(encoding="utf-8")
+    _esm = read_text("canvas.js", "surface.js")

@@ -11,7 +11,7 @@ from rarequeue.engine.chain import MOVES, Measure, build_chain, normalised
 from rarequeue.engine.compiled import Bools, Floats
 from rarequeue.engine.method import Method, Piece, Recipe, two_nodes_only
 from rarequeue.engine.model import Model
-from rarequeue.engine.paths import Rates, path
+from rarequeue.engine.paths import Rates, unbounded_path
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,7 @@ def decay_rates(model: Model) -> tuple[float, float]:
 
 def default_pieces(model: Model) -> tuple[Piece, ...]:
     """Dupuis, Sezer and Wang's three pieces, and their counterparts for the other events."""
-    (first, second), legs = decay_rates(model), path(model).legs
+    (first, second), legs = decay_rates(model), unbounded_path(model).legs
     least = min(first, second)
 
     def gradient(rates: Rates) -> tuple[float, float]:
@@ -141,7 +141,7 @@ def _spectral_gap(model: Model) -> float:
 
 def subsolution(model: Model, method: Method) -> Subsolution:
     """The subsolution that `method` describes, with defaults for what it leaves open."""
-    pieces, cost = method.pieces or default_pieces(model), path(model).cost
+    pieces, cost = method.pieces or default_pieces(model), unbounded_path(model).cost
     epsilon, delta = default_widths(model, method.pieces)
     epsilon = epsilon if method.epsilon is None else method.epsilon
     delta = delta if method.delta is None else method.delta

@@ -14,7 +14,7 @@ from rarequeue.engine.compiled import Floats
 from rarequeue.engine.measures.subsolution import decay_rates, default_pieces
 from rarequeue.engine.method import Method, Piece
 from rarequeue.engine.model import Model
-from rarequeue.engine.paths import path
+from rarequeue.engine.paths import unbounded_path
 from rarequeue.engine.studio.families import slack
 from rarequeue.engine.studio.hamiltonian import INTERIOR, SLOWED, Face, faces, overflow_set
 from rarequeue.engine.studio.presets import subsolution_method
@@ -83,7 +83,11 @@ class _Planes:
     @staticmethod
     def of(model: Model, pieces: Sequence[Piece]) -> "_Planes":
         """The pieces, with each number moved onto an exact one that it was evidently rounded from."""
-        (first, second), cost, defaults = decay_rates(model), path(model).cost, default_pieces(model)
+        (first, second), cost, defaults = (
+            decay_rates(model),
+            unbounded_path(model).cost,
+            default_pieces(model),
+        )
         slopes = [0.0, -first, -second, first - second, *(a for piece in defaults for a in piece.gradient)]
         heights = [cost, *(piece.constant for piece in defaults if piece.constant is not None)]
 
@@ -160,7 +164,7 @@ def _above_overflow(model: Model, planes: _Planes) -> Iterator[Failure]:
 
 
 def _low_start(model: Model, planes: _Planes) -> Iterator[Failure]:
-    cost = path(model).cost
+    cost = unbounded_path(model).cost
     for piece in np.flatnonzero(planes.constants < cost).tolist():
         message = (
             f"Piece {piece + 1} starts at {_signed(planes.constants[piece], 4)} at the origin, "

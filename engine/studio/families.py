@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 from scipy.optimize import brentq
 
+from rarequeue.engine.compiled import Floats
 from rarequeue.engine.measures.subsolution import decay_rates
 from rarequeue.engine.method import Piece
 from rarequeue.engine.model import Model
@@ -66,12 +68,27 @@ class Member:
         return tuple(map(Piece, gradients, offsets or range(1, self.family.size + 1)))
 
 
+def reach(model: Model, family: Family) -> dict[int, Floats]:
+    """For each piece that can move, the outline of the convex set of its gradients."""
+    steps = (3, 13, 2)[-len(family.free) :]
+    members = (Member(family, fractions) for fractions in product(*(np.linspace(0, 1, n) for n in steps)))
+    gradients = np.array([[piece.gradient for piece in member.pieces(model)] for member in members])
+    angles = np.linspace(0, 2 * np.pi, 180) + 0.01
+    farthest = np.argmax(gradients @ [np.cos(angles), np.sin(angles)], axis=0)
+    return {piece: gradients[list(dict.fromkeys(farthest[piece])), piece] for piece, _ in family.free}
+
+
+def family_of(model: Model, size: int) -> Family | None:
+    """The family with this many pieces that `model` has, if any."""
+    return next((each for each in FAMILIES if each.size == size and each.obstacle(model) is None), None)
+
+
 def slack(model: Model) -> float:
     """Slopes that differ by less than this count as equal, so that they can be typed in."""
     return 1e-3 * min(decay_rates(model))
 
 
-def nearest(model: Model, family: Family, pieces: Sequence[Piece]) -> Member:
+def _nearest(model: Model, family: Family, pieces: Sequence[Piece]) -> Member:
     """The member whose free parameters come closest to those of `pieces`."""
     member = Member(family, (0.0,) * len(family.free))
     for at, (piece, axis) in enumerate(family.free):
@@ -84,15 +101,12 @@ def nearest(model: Model, family: Family, pieces: Sequence[Piece]) -> Member:
 
 def locate(model: Model, pieces: Sequence[Piece]) -> Member | None:
     """The member with the gradients of `pieces`, whatever their offsets; None if there is none."""
-    if any(piece.constant is not None for piece in pieces):
+    family = family_of(model, len(pieces))
+    if family is None or any(piece.constant is not None for piece in pieces):
         return None
-    for family in FAMILIES:
-        if family.size == len(pieces) and family.obstacle(model) is None:
-            member = nearest(model, family, pieces)
-            found, given = ([piece.gradient for piece in each] for each in (member.pieces(model), pieces))
-            if np.allclose(found, given, rtol=0, atol=slack(model)):
-                return member
-    return None
+    member = _nearest(model, family, pieces)
+    found, given = ([piece.gradient for piece in each] for each in (member.pieces(model), pieces))
+    return member if np.allclose(found, given, rtol=0, atol=slack(model)) else None
 
 
 def _least(margin: Callable[[float], float], low: float, high: float) -> float:

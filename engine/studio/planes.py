@@ -10,10 +10,11 @@ from rarequeue.engine.chain import MOVES, normalised
 from rarequeue.engine.compiled import Bools, Floats, Ints
 from rarequeue.engine.measures.subsolution import Subsolution, decay_rates, default_pieces
 from rarequeue.engine.model import Model
+from rarequeue.engine.studio.families import family_of, reach
 from rarequeue.engine.studio.hamiltonian import faces, hamiltonian
 from rarequeue.engine.studio.relief import extent
 
-_MOST_MARKS = 81
+_MOST_MARKS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +24,13 @@ class GradientPlane:
     Attributes:
         window: The ranges of α₁ and α₂ that hold the interior's set and every piece, shape (2, 2).
         outlines: By face, the outline of its set; it closes outside the window where it is unbounded.
+        reaches: By piece (from 0), where the family of this size lets its gradient go.
         landmarks: For each axis, the slopes that have a name.
     """
 
     window: Floats
     outlines: dict[str, Floats]
+    reaches: dict[int, Floats]
     landmarks: tuple[dict[str, float], dict[str, float]]
 
 
@@ -52,7 +55,9 @@ def gradient_plane(model: Model, gradients: Floats) -> GradientPlane:
     outlines = {face.where: _outline(face.hamiltonian, wider) for face in parts}
     across = {"0": 0.0, "−γ": -first} if first == second else {"0": 0.0, "−γ₁": -first, "−γ₂": -second}
     upward = across if first == second else {"0": 0.0, "−γ₂": -second, "γ₁−γ₂": first - second}
-    return GradientPlane(window, outlines, (across, upward | ({"−γ₁": -first} if first < second else {})))
+    upward |= {"−γ₁": -first} if first < second else {}
+    family = family_of(model, len(gradients))
+    return GradientPlane(window, outlines, reach(model, family) if family else {}, (across, upward))
 
 
 def _outline(function: Callable[[Floats], Floats], window: Floats) -> Floats:
@@ -67,7 +72,9 @@ class StatePlane:
     """A design at the states `n1` × `n2`; the arrays' last two axes are (n₂, n₁).
 
     Attributes:
+        step: The distance between neighbours among them.
         inside: The states within a cycle.
+        negative: Those where `hamiltonian` is so far below 0 that L steps cost more than 1%.
         weights: w_k, with the pieces along the first axis.
         hamiltonian: Σ w_k H(x, α_k).
         drift: The mean step under the tilt, with its two components along the first axis.
@@ -75,16 +82,19 @@ class StatePlane:
 
     n1: Ints
     n2: Ints
+    step: int
     inside: Bools
+    negative: Bools
     weights: Floats
     hamiltonian: Floats
     drift: Floats
 
 
-def state_plane(model: Model, design: Subsolution) -> StatePlane:
-    """The plane of states, thinned evenly at high levels. Both boundaries are always among them."""
-    step = -(-model.level // _MOST_MARKS)
-    marks = np.arange(0, extent(model) + 1, step), np.arange(0, model.level, step)
+def state_plane(model: Model, design: Subsolution, *, zoom: bool = False) -> StatePlane:
+    """The states, or with `zoom` those near the origin. Many are thinned evenly, but the boundaries stay."""
+    width, height = extent(model, design if zoom else None)
+    step = -(-height // _MOST_MARKS)
+    marks = np.arange(0, width + 1, step), np.arange(0, min(height + 1, model.level), step)
     n1, n2 = (axis.ravel() for axis in np.meshgrid(*marks))
     ended = n2 == 0 if model.event == "last-busy" else n1 + n2 == 0
     inside = ~ended & ((n1 + n2 < model.level) | (model.event != "total"))
@@ -95,4 +105,5 @@ def state_plane(model: Model, design: Subsolution) -> StatePlane:
     drift = (design.sampling(weights, probabilities, possible) * possible) @ MOVES
     shape = len(marks[1]), len(marks[0])
     fields = weights.reshape(-1, *shape), blended.reshape(shape), drift.T.reshape(2, *shape)
-    return StatePlane(*marks, inside.reshape(shape), *fields)
+    negative = inside & (blended * model.level < -0.01)
+    return StatePlane(marks[0], marks[1], step, inside.reshape(shape), negative.reshape(shape), *fields)

@@ -24,7 +24,9 @@ class Preset:
 
 
 def _family(model: Model, size: int) -> Family:
-    return next(each for each in families.FAMILIES if each.size == size and each.obstacle(model) is None)
+    family = families.family_of(model, size)
+    assert family is not None
+    return family
 
 
 def _total_only(model: Model) -> str | None:
@@ -121,11 +123,11 @@ def subsolution_pieces(model: Model, name: str = DEFAULT, at: Sequence[float] | 
 def carried(pieces: _Pieces, before: Model, after: Model) -> _Pieces | None:
     """`pieces` for another model: a family's member keeps its place there, and other pieces stay.
 
-    None if the family does not exist there, or the event has changed.
+    None if the family does not exist there.
     """
     member = families.locate(before, pieces)
     if member is None:
-        return pieces if before.event == after.event else None
+        return pieces
     if member.family.obstacle(after):
         return None
     return member.pieces(after, [piece.offset for piece in pieces])

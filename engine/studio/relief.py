@@ -1,5 +1,6 @@
 """A subsolution as a surface over the states, with the most likely path and the exact answer."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -8,7 +9,7 @@ import numpy as np
 from rarequeue.engine import moments
 from rarequeue.engine.chain import widest
 from rarequeue.engine.compiled import Floats, Ints
-from rarequeue.engine.measures.subsolution import Subsolution
+from rarequeue.engine.measures.subsolution import Subsolution, decay_rates
 from rarequeue.engine.model import Model
 from rarequeue.engine.paths import path
 
@@ -30,17 +31,25 @@ class Relief:
     route: Floats
 
 
-def extent(model: Model) -> int:
-    """The largest n₁ that the pictures show."""
-    return min(model.level, model.first_buffer or model.level)
+def extent(model: Model, close_to: Subsolution | None = None) -> tuple[int, int]:
+    """The largest n₁ and n₂ in a picture: of all states, or of the corner in which a design's pieces meet."""
+    side = model.level
+    if close_to is not None:
+        spread = np.ptp(
+            close_to.heights[np.abs(close_to.heights - close_to.heights.min()) <= 4 * close_to.delta]
+        )
+        side = min(max(math.ceil(2.5 * side * spread / min(decay_rates(model))), 6), side // 2)
+    return min(side, model.first_buffer or side), side
 
 
-def relief(model: Model, design: Subsolution) -> Relief:
-    """The surface of `design`."""
-    n1, n2 = _marks(extent(model)), _marks(model.level)
+def relief(model: Model, design: Subsolution, *, zoom: bool = False) -> Relief:
+    """The surface of `design`; with `zoom`, only near the origin."""
+    n1, n2 = map(_marks, extent(model, design if zoom else None))
     x1, x2 = np.meshgrid(n1 / model.level, n2 / model.level, indexing="ij")
-    route = np.concatenate([np.linspace(leg.start, leg.end, 41) for leg in path(model).legs])
-    route = route[route[:, 0] <= x1.max()]
+    route = np.concatenate(
+        [np.linspace(leg.start, leg.end, 41 + zoom * model.level) for leg in path(model).legs]
+    )
+    route = route[np.logical_and.accumulate(np.all(route <= (x1.max() + 1e-9, x2.max() + 1e-9), axis=1))]
     heights = design.value(*route.T), design.mollified(*route.T)
     return Relief(n1, n2, design.pieces(x1, x2), design.mollified(x1, x2), np.column_stack([route, *heights]))
 
@@ -52,8 +61,9 @@ def exact_heights(model: Model) -> Floats:
     Raises:
         TooLargeError: If the solve is past the solver's limit.
     """
-    width = min(extent(model), widest(model) or model.level)
-    heights = np.zeros((extent(model) + 1, model.level + 1))
+    shown = extent(model)[0]
+    width = min(shown, widest(model) or shown)
+    heights = np.zeros((shown + 1, model.level + 1))
     heights[: width + 1] = np.maximum(-moments.log_probability_grid(model, width) / model.level, 0)
     return heights
 

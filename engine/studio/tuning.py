@@ -21,7 +21,7 @@ from rarequeue.engine.studio.presets import subsolution_method
 #: Hundreds of solves of this size take a few seconds.
 _SEARCH_STATES = 21_000
 #: The ranges of εL and δL that are searched.
-_EPSILONS, _DELTAS = (0.05, 20.0), (0.05, 40.0)
+_EPSILONS, _DELTAS = (0.05, 20.0), (0.02, 40.0)
 #: Stands in for the logarithm of an infinite error, which the simplex cannot subtract.
 _WORST = 1e4
 _SOLVES_PER_PARAMETER = 50

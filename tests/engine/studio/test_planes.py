@@ -51,6 +51,16 @@ def test_outlines_follow_the_level_sets(model):
         assert np.all((around.min(axis=1) < 0) & (around.max(axis=1) > 0))
 
 
+@pytest.mark.parametrize("model", [MODEL, Model(0.1, (0.4, 0.5), 1000), Model(1, (2, 3), 2)])
+def test_zooming_shows_every_piece_at_full_resolution(model):
+    settings = design(model, delta=3 / model.level)
+    plane, shape = state_plane(model, settings, zoom=True), relief(model, settings, zoom=True)
+    assert plane.step == 1
+    assert plane.n2[-1] == shape.n2[-1] <= model.level / 2
+    assert shape.route[:, :2].max() <= shape.n2[-1] / model.level + 1e-9
+    assert len(np.unique(shape.pieces.argmin(axis=0))) == (3 if model.level > 2 else 1)
+
+
 def test_the_window_follows_a_stray_gradient():
     assert gradient_plane(MODEL, np.array([(-9.0, 7.0)])).window[[0, 1], [0, 1]] == pytest.approx(
         [-9, 7], abs=0.2
