@@ -1,11 +1,12 @@
 """What the exact solver can say about a method without keeping an estimate waiting."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from rarequeue.engine import moments
 from rarequeue.engine.chain import count_states
 from rarequeue.engine.errors import TooLargeError
+from rarequeue.engine.lines.moments import highest_level
 from rarequeue.engine.method import Method
 from rarequeue.engine.model import Model
 from rarequeue.engine.solving import Exact, exact
@@ -29,6 +30,9 @@ class Judgement:
 
 def quick_level(model: Model) -> int | None:
     """The highest level, up to the model's own, that solves quickly; None if there is none."""
+    if len(model.service) != 2:
+        level = min(model.level, highest_level(len(model.service), quick=True))
+        return level if level >= min(model.level, 8) else None
     level = model.level
     while level >= min(model.level, 8):
         lower = model.at_level(level)
@@ -55,7 +59,4 @@ def judge(model: Model, method: Method) -> Judgement | None:
 
 
 def _exact_at(model: Model, method: Method, level: int) -> Exact:
-    # ε and δ are fractions of the level; the same widths in jobs make the fairer comparison.
-    factor = model.level / level
-    epsilon, delta = (width and min(width * factor, 1e3) for width in (method.epsilon, method.delta))
-    return exact(model.at_level(level), replace(method, epsilon=epsilon, delta=delta))
+    return exact(model.at_level(level), method.moved(model.level, level))

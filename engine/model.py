@@ -11,7 +11,7 @@ from rarequeue.engine.errors import InputError, finite, one_of, positive, severa
 
 EVENTS = ("total", "last", "last-busy")
 MAX_LEVEL = 2_000
-MAX_NODES = 2
+MAX_NODES = 20
 MAX_RATE_RATIO = 1e12
 MAX_FIRST_BUFFER = 1_000_000_000
 MAX_START = 10_000
@@ -23,14 +23,15 @@ class Model:
 
     Attributes:
         arrival: The arrival rate λ.
-        service: The service rates μ₁, μ₂.
+        service: The service rates μ₁, μ₂, … of 1 to 20 nodes. The events `last` and `last-busy`,
+            a slow-down and a first buffer need exactly two.
         level: The overflow level L.
-        event: `total` (n₁ + n₂ reaches L before the system empties), `last` (n₂ does) or
+        event: `total` (n₁ + n₂ + … reaches L before the system empties), `last` (n₂ does) or
             `last-busy` (n₂ reaches L before it reaches 0).
         slowdown: The rate ν₁ of server 1 while n₂ ≥ ⌈θL⌉.
         threshold: θ, in (0, 1]. It comes together with `slowdown`.
         first_buffer: Arrivals are lost while n₁ has this value.
-        start: The state (n₁, n₂) in which a cycle starts; by default (1, 0), for `last-busy` (1, 1).
+        start: The jobs at each node when a cycle starts; by default (1, 0, …), for `last-busy` (1, 1).
 
     Raises:
         InputError: If a value is out of range or the queues are unstable.
@@ -49,6 +50,7 @@ class Model:
     def __post_init__(self) -> None:
         for name, value in self._cleaned().items():
             object.__setattr__(self, name, value)
+        self._check_nodes()
         self._check_slowdown()
         self._check_spread()
         self._check_stability()
@@ -74,8 +76,20 @@ class Model:
         return self.threshold not in (None, 1) and self.slowdown != self.service[0]
 
     @property
+    def plain(self) -> bool:
+        """Whether the line has product form below the level: no slow-down acts, and no arrival is lost."""
+        return self.slow_from >= self.level and (
+            self.first_buffer is None or (self.event == "total" and self.first_buffer >= self.level)
+        )
+
+    @property
+    def starts_afresh(self) -> bool:
+        """Whether a cycle starts with an arrival to an empty line."""
+        return self.initial_state[0] == sum(self.initial_state) == 1
+
+    @property
     def rates(self) -> tuple[float, ...]:
-        """(λ, μ₁, μ₂), scaled to a sum of 1."""
+        """(λ, μ₁, μ₂, …), scaled to a sum of 1."""
         return tuple(self.scaled(rate) for rate in (self.arrival, *self.service))
 
     @property
@@ -85,7 +99,7 @@ class Model:
         return (arrival, first if self.slowdown is None else self.scaled(self.slowdown), *rest)
 
     def scaled(self, rate: float) -> float:
-        """`rate` in the unit in which λ + μ₁ + μ₂ = 1."""
+        """`rate` in the unit in which λ + μ₁ + μ₂ + … = 1."""
         return rate / self.arrival / math.fsum(each / self.arrival for each in (self.arrival, *self.service))
 
     def at_level(self, level: int) -> "Model":
@@ -97,7 +111,7 @@ class Model:
 
     def _cleaned(self) -> dict[str, object]:
         one_of("event", self.event, EVENTS)
-        service = several("service", self.service, 2, MAX_NODES)
+        service = several("service", self.service, 1, MAX_NODES)
         cleaned: dict[str, object] = {
             "arrival": positive("arrival", self.arrival),
             "service": tuple(positive("service", rate) for rate in service),
@@ -113,6 +127,19 @@ class Model:
             counts = several("start", self.start, len(service), len(service))
             cleaned["start"] = tuple(whole("start", count, 0, MAX_START) for count in counts)
         return cleaned
+
+    def _check_nodes(self) -> None:
+        nodes = len(self.service)
+        for feature, used in (
+            (f"the event {self.event}", self.event != "total"),
+            ("a slow-down", self.slowdown is not None or self.threshold is not None),
+            ("a first buffer", self.first_buffer is not None),
+        ):
+            if used and nodes != 2:
+                raise InputError(
+                    f"{feature} needs exactly two nodes, not {nodes}; "
+                    "other lines take the event total, without slow-down or first buffer"
+                )
 
     def _check_slowdown(self) -> None:
         if self.threshold is not None and not 0 < self.threshold <= 1:

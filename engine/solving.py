@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 
 from rarequeue.engine import moments
+from rarequeue.engine.lines.moments import log_probability
 from rarequeue.engine.measures.table import RECIPES, resolve
 from rarequeue.engine.method import Method
 from rarequeue.engine.model import Model
@@ -61,13 +62,13 @@ def exact(model: Model, method: Method | str | None = None) -> Exact:
         InputError: If the method does not apply, or the solve is past the solver's limit.
     """
     if method is None:
-        return Exact(moments.log_probability(model) / _LOG_10)
+        return Exact(log_probability(model) / _LOG_10)
     return _with_error(model, resolve(model, method))
 
 
 @lru_cache(maxsize=4096)
 def _with_error(model: Model, method: Method) -> Exact:
-    log_p, recipe = moments.log_probability(model), RECIPES[method.name]
+    log_p, recipe = log_probability(model), RECIPES[method.name]
     log_moment = recipe.log_moment(model, method) if recipe.log_moment else None
     if log_moment is None and recipe.measure and len(model.service) == 2:
         log_moment = moments.log_second_moment(model, partial(recipe.measure, model, method))

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rarequeue.engine import moments
 from rarequeue.engine.chain import Measure, build_chain, normalised
-from rarequeue.engine.method import Method, Recipe, two_nodes_only
+from rarequeue.engine.lines import moments
+from rarequeue.engine.lines.product_form import check_steps, cycle_steps
+from rarequeue.engine.lines.tilting import tilted_sampler
+from rarequeue.engine.method import Method, Recipe, Sampler, two_nodes_only
 from rarequeue.engine.model import Model
 
 
@@ -33,6 +35,11 @@ def _crude(model: Model, method: Method, width: int) -> Measure:
     return Measure(chain, chain.probabilities)
 
 
+def _crude_line(model: Model, method: Method) -> Sampler:
+    check_steps(cycle_steps(model), "use time-reversal")
+    return tilted_sampler(model, model.rates)
+
+
 def _tilt(model: Model, method: Method, width: int) -> Measure:
     assert method.tilt is not None
     rates = [rate / max(method.tilt) for rate in method.tilt]
@@ -44,11 +51,18 @@ def _parekh_walrand(model: Model, method: Method, width: int) -> Measure:
     return _tilted(model, width, exchanged(model.rates, server), exchanged(model.slow_rates, server))
 
 
+def _parekh_walrand_moment(model: Model, method: Method) -> float | None:
+    if len(model.service) == 2:
+        return None
+    return moments.log_second_moment(model, exchanged(model.rates, bottleneck(model)))
+
+
 CRUDE = Recipe(
     "Crude",
     "Simulates the queues as they are, and waits for an overflow.",
     lambda model: None,
     _crude,
+    sampler=_crude_line,
     log_moment=lambda model, method: moments.log_probability(model),
 )
 TILT = Recipe("Own tilt", "Samples with three rates of your choice, in every state.", two_nodes_only, _tilt)
@@ -57,4 +71,6 @@ PAREKH_WALRAND = Recipe(
     "Exchanges the arrival rate with the smallest service rate, in every state.",
     lambda model: None,
     _parekh_walrand,
+    sampler=lambda model, method: tilted_sampler(model, exchanged(model.rates, bottleneck(model))),
+    log_moment=_parekh_walrand_moment,
 )

@@ -1,0 +1,51 @@
+"""The stationary law of a plain line, π(n) = Π (1 − ρⱼ) ρⱼ^nⱼ, summed by the number of jobs."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from rarequeue.engine.compiled import Floats
+from rarequeue.engine.errors import InputError
+from rarequeue.engine.model import Model
+from rarequeue.engine.notation import readable
+
+MAX_STEPS = 5e6
+
+
+def log_loads(model: Model) -> Floats:
+    """Each log ρⱼ."""
+    return np.log(model.arrival / np.array(model.service))
+
+
+def log_sums(log_rho: Sequence[float] | Floats, most: int) -> Floats:
+    """log Σ Π ρⱼ^nⱼ over the ways to put k jobs on the first j nodes, shape (nodes + 1, most + 1).
+
+    This is Buzen's convolution, G(j, k) = G(j − 1, k) + ρⱼ G(j, k − 1).
+    """
+    sums, jobs = np.full((len(log_rho) + 1, most + 1), -np.inf), np.arange(most + 1)
+    sums[0, 0] = 0
+    for node, slope in enumerate(log_rho):
+        sums[node + 1] = np.logaddexp.accumulate(sums[node] - slope * jobs) + slope * jobs
+    return sums
+
+
+def log_cycle_time(model: Model) -> float:
+    """The logarithm of the mean time from the start of one busy cycle to that of the next: 1/(λ π(0))."""
+    idle = math.fsum(math.log((rate - model.arrival) / rate) for rate in model.service)
+    return -math.log(model.arrival) - idle
+
+
+def cycle_steps(model: Model) -> float:
+    """Roughly how many steps pass before the line empties or overflows."""
+    sums = log_sums(log_loads(model), model.level - 1)[-1]
+    return (len(model.service) + 1) * math.exp(np.logaddexp.reduce(sums) - np.logaddexp(0, sums[-1]))
+
+
+def check_steps(steps: float, advice: str) -> None:
+    """Refuse replications so long that a run would seem to hang."""
+    if steps > MAX_STEPS:
+        raise InputError(
+            f"this line empties so seldom that one replication takes about {readable(math.log10(steps), 1)} "
+            f"steps, and the limit is {readable(math.log10(MAX_STEPS), 1)}; {advice}"
+        )
