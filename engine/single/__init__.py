@@ -1,0 +1,1 @@
+"""One queue with general times, after Kriman and Rubinstein."""

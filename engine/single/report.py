@@ -1,0 +1,128 @@
+"""From sums over cycles to an honest estimate, with the reasons to distrust it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from rarequeue.engine.compiled import Floats
+from rarequeue.engine.notation import percent
+from rarequeue.engine.report import FEW_SAMPLES
+from rarequeue.engine.single import formulas
+from rarequeue.engine.single.measured import Measured
+from rarequeue.engine.single.plan import Plan
+from rarequeue.engine.single.ratios import HITS, REPLICATIONS, STEPS, Ratios
+from rarequeue.engine.single.result import Backlog
+
+#: One measured value with this much of the tilted law, and ten times its own share, decides the answer.
+_DOMINANT = 0.05
+#: Where an effect that the tilt ignores moves log weights by this much, intervals begin to miss too often.
+_SWING = 4
+_UNTRUSTED = "the interval cannot be trusted"
+_LOW = "a short run may come out too low, by more than its interval shows"
+
+
+def blank(plan: Plan, seed: int, *, exact: bool = True) -> Backlog:
+    """All that is known before the first replication."""
+    queue = plan.queue
+    truth = formulas.exact_log10_probability(queue, plan.level) if exact else None
+    sloped = plan.derivative and truth is not None
+    return Backlog(
+        log10_probability=None,
+        relative_standard_error=None,
+        replications=0,
+        hits=0,
+        steps=0,
+        method=plan.method,
+        seed=seed,
+        exact_log10_probability=truth,
+        exact_log10_derivative=formulas.exact_log10_derivative(queue, plan.level) if sloped else None,
+        load=queue.load,
+        tilt=plan.tilt,
+        optimal_tilt=queue.optimal_tilt,
+        critical_tilt=queue.critical_tilt,
+        infinite_variance_tilt=queue.infinite_variance_tilt,
+        cost_rate=queue.cost_rate(plan.tilt),
+        warnings=(*_tilt_warnings(plan), *_data_warnings(plan)),
+        notes=tuple(_notes(plan)),
+    )
+
+
+def filled(start: Backlog, plan: Plan, row: Floats, ratios: Ratios, at: int) -> Backlog:
+    """`start` with a row of sums, whose figures are at position `at` of `ratios`."""
+    result = replace(start, replications=int(row[REPLICATIONS]), hits=int(row[HITS]), steps=int(row[STEPS]))
+    log10, error, elasticity, derivative_error, size, share = (float(figures[at]) for figures in ratios)
+    if not math.isnan(error):
+        result = replace(
+            result, log10_probability=log10, relative_standard_error=error, effective_sample_size=size,
+            largest_share=share,
+        )  # fmt: skip
+    if plan.derivative and elasticity > 0:
+        slope = log10 + math.log10(elasticity * plan.queue.interarrival.mean())
+        result = replace(result, log10_derivative=slope, derivative_relative_standard_error=derivative_error)
+    return replace(result, warnings=(*_sample_warnings(result, plan), *start.warnings))
+
+
+def _sample_warnings(result: Backlog, plan: Plan) -> Iterator[str]:
+    log10, error = result.log10_probability, result.relative_standard_error
+    size = result.effective_sample_size
+    if not result.hits:
+        advice = "more replications" if plan.tilt >= result.optimal_tilt else "switching at the optimal tilt"
+        yield f"no arrival found more than {plan.level} jobs in {result.replications:,} cycles; try {advice}"
+    if log10 is None or error is None or size is None:
+        return
+    truth = result.exact_log10_probability
+    if size < FEW_SAMPLES:
+        yield f"the effective sample size is only {size:.1f}: {_UNTRUSTED}"
+    elif truth is not None and abs(10 ** min(truth - log10, 9) - 1) > 5 * error:
+        yield f"the exact value is more than 5 standard errors away: {_UNTRUSTED}"
+    if plan.derivative and result.log10_derivative is None:
+        yield "the derivative is lost in the noise; try more replications"
+
+
+def _tilt_warnings(plan: Plan) -> Iterator[str]:
+    queue, tilt = plan.queue, plan.tilt
+    if tilt > (end := queue.infinite_variance_tilt):
+        yield f"tilts above {end:.6g} have infinite variance at high levels: {_UNTRUSTED}"
+    elif plan.method == "switching" and tilt < queue.critical_tilt:
+        yield (
+            f"tilt {tilt:g} is too small: below {queue.critical_tilt:.6g} the tilted queue is still stable, "
+            "and seldom reaches the level"
+        )
+    memory, gaps = queue.correlation, queue.interarrival
+    if tilt * memory / (1 - memory) * (gaps.mean() - gaps.mean(tilt)) > _SWING:
+        yield f"at correlation {memory:g} a backlog starts before its cycle is tilted: {_LOW}"
+    if queue.job_exponent(tilt) * (plan.tilted_batch - queue.batch.mean() - plan.level) > _SWING:
+        yield f"one tilted batch, of {plan.tilted_batch:.3g} jobs on average, goes far past the level: {_LOW}"
+
+
+def _data_warnings(plan: Plan) -> Iterator[str]:
+    queue = plan.queue
+    tilt = queue.optimal_tilt
+    roles = (
+        ("interarrival times", queue.interarrival, tilt),
+        ("service times", queue.service, -tilt),
+        ("batch sizes", queue.batch, -queue.job_exponent(tilt)),
+    )
+    for role, law, by in roles:
+        if not isinstance(law, Measured):
+            continue
+        low, high = law.support
+        below = f", or below their smallest, {low:.6g}" if by > 0 and low > 0 else ""
+        yield (
+            f"the {law.size:,} measured {role} know nothing beyond their largest value, {high:.6g}"
+            f"{below}; the interval covers the simulation's error, not the sample's"
+        )
+        end = 0 if by > 0 else -1
+        share = law.atoms(by)[1][end]
+        if share > max(_DOMINANT, 10 * law.atoms(0)[1][end]):
+            yield (
+                f"the one value {law.values[end]:.6g} makes up {percent(share)} of the {role} on the way "
+                "to a backlog: another sample may give a very different answer"
+            )
+
+
+def _notes(plan: Plan) -> Iterator[str]:
+    if plan.method == "fixed":
+        yield f"a tilt that never switches must keep the queue stable: below {plan.queue.critical_tilt:.6g}"
+    if plan.queue.correlation:
+        yield "cycles are not independent, so the interval comes from batch means"
