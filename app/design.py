@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from operator import methodcaller
+from functools import lru_cache
+from operator import attrgetter, methodcaller
 from typing import Any, TypeVar
 
 import param
@@ -10,6 +11,7 @@ from param.parameterized import batch_call_watchers
 
 from rarequeue.app.jobs import Job
 from rarequeue.app.scene import Pieces, titled
+from rarequeue.app.settings import action
 from rarequeue.app.view import Context, TabSettings, View, sentence
 from rarequeue.engine import InputError, Method, Model, Piece, exact
 from rarequeue.engine.measures.subsolution import default_pieces, default_widths
@@ -27,6 +29,7 @@ Request = tuple[Model, Method]
 OWN = "own"
 FREE = ("free1", "free2", "free3")
 WIDTHS = ("scaled_epsilon", "scaled_delta")
+_DESIGN = ("preset", "pieces", "form", *WIDTHS)
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -45,14 +48,19 @@ def error_text(model: Model, method: Method) -> str:
     return readable(exact(model, method).log10_relative_error or 0)
 
 
+@lru_cache(maxsize=64)
+def _pieces_of(model: Model, method: Method) -> Sequence[Piece]:
+    return method.pieces or default_pieces(model)
+
+
+@lru_cache(maxsize=64)
+def _member_of(model: Model, method: Method) -> Member | None:
+    return locate(model, _pieces_of(model, method))
+
+
 def _fraction() -> Any:
     doc = "A free parameter of the family, from one end of its range (0) to the other (1)."
     return param.Number(0, bounds=(0, 1), softbounds=(0, 1), step=0.01, precedence=-1, doc=doc)
-
-
-def _button(method: str, label: str, doc: str) -> Any:
-    call: Any = methodcaller(method)
-    return param.Action(call, label=label, doc=doc)
 
 
 class Design(TabSettings):
@@ -78,8 +86,12 @@ class Design(TabSettings):
     mollified = param.Boolean(label="Mollified", doc="Show the smooth W that the measure follows.")
     overlay = param.Boolean(label="Exact −log P / L", doc="Lay the exact answer over the surface, as a net.")
     zoom = param.Boolean(label="Near the origin", doc="Show only the corner in which the pieces meet.")
-    tune = _button("start_tuning", "Tune", "Find the ε, δ and free parameters with the least error.")
-    use = _button("send", "Use this measure", "Put it on trial in the race, the paths and the map.")
+    tune = action(
+        methodcaller("start_tuning"), "Tune", "Find the ε, δ and free parameters with the least error."
+    )
+    use = action(
+        methodcaller("send"), "Use this measure", "Put it on trial in the race, the paths and the map."
+    )
     news = param.String(precedence=-1, doc="What tuning is doing or has done.")
 
     def follow(self, context: Context) -> None:
@@ -87,9 +99,11 @@ class Design(TabSettings):
         self._context = context
         #: The pieces as they were last set, and the model that they were meant for.
         self._anchor: tuple[tuple[Piece, ...], Model] | None = None
+        self._scene_values = attrgetter(*self.scene.linked())
+        self._seen: tuple[object, Request | None] = None, None
         self._tuning = False
         self.scene.param.watch(self._scene_changed, self.scene.linked())
-        self.param.watch(self._stop_tuning, ["preset", "pieces", "form", *WIDTHS])
+        self.param.watch(self._stop_tuning, list(_DESIGN))
 
     def request(self) -> Request:
         """The scene's model and this design, or an InputError if there is no subsolution."""
@@ -104,7 +118,7 @@ class Design(TabSettings):
     def current_pieces(self) -> list[Piece]:
         """The pieces in force; none while the scene has no subsolution."""
         request = self._usable()
-        return list(request[1].pieces or default_pieces(request[0])) if request else []
+        return list(_pieces_of(*request)) if request else []
 
     def set_pieces(self, pieces: Sequence[Piece]) -> None:
         """Make these the visitor's own pieces."""
@@ -223,14 +237,18 @@ class Design(TabSettings):
         self._context.tab = "overview"
 
     def _usable(self) -> Request | None:
-        try:
-            return self.request()
-        except InputError:
-            return None
+        """The request, or None. The forms ask for it dozens of times after each change."""
+        state = self._scene_values(self.scene), attrgetter(*_DESIGN)(self)
+        if state != self._seen[0]:
+            try:
+                self._seen = state, self.request()
+            except InputError:
+                self._seen = state, None
+        return self._seen[1]
 
     def _member(self) -> Member | None:
         request = self._usable()
-        return locate(request[0], self.current_pieces()) if request else None
+        return _member_of(*request) if request else None
 
     def _move(self, at: int, fraction: float) -> None:
         if member := self._member():

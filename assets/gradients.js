@@ -86,16 +86,17 @@ export function render({ model }) {
   root.innerHTML = `<canvas class="gradients" role="img" aria-label="The plane of gradients"
     style="position:absolute;inset:0;width:100%;height:100%"></canvas>`;
   const handles = [];
+  let data = JSON.parse(model.encoded);
   // `held` is the point under the hand. It outlives the drag until the server's picture agrees with it.
   let [lens, held, dragging, timer, unsent] = [null, null, false, null, false];
-  const gradientOf = (piece) => (held?.piece === piece ? held.gradient : model.data.points[piece].gradient);
+  const gradientOf = (piece) => (held?.piece === piece ? held.gradient : data.points[piece].gradient);
 
   const redraw = easel(root.firstChild, model, (painter, width, height) => {
-    const { points } = model.data;
+    const { points } = data;
     if (!points) return;
-    lens = mapping(dragging ? lens.ranges : model.data.window, width, height);
-    drawAxes(painter, model.data, lens);
-    drawSets(painter, model.data, lens);
+    lens = mapping(dragging ? lens.ranges : data.window, width, height);
+    drawAxes(painter, data, lens);
+    drawSets(painter, data, lens);
     while (handles.length > points.length) handles.pop().remove();
     while (handles.length < points.length) handles.push(root.appendChild(handle(handles.length)));
     points.forEach((point, piece) => {
@@ -117,7 +118,7 @@ export function render({ model }) {
   function place(piece, pixel, snaps) {
     const gradient = lens.invert(pixel).map((slope, axis) => {
       const distance = (mark) => Math.abs(lens.project([mark, mark])[axis] - pixel[axis]);
-      const [nearest] = model.data.landmarks[axis].map(([, mark]) => mark).sort((a, b) => distance(a) - distance(b));
+      const [nearest] = data.landmarks[axis].map(([, mark]) => mark).sort((a, b) => distance(a) - distance(b));
       return snaps && distance(nearest) <= SNAP ? nearest : Number(slope.toPrecision(4));
     });
     if (gradient.every((slope, axis) => slope === gradientOf(piece)[axis])) return;
@@ -156,12 +157,15 @@ export function render({ model }) {
   }
 
   function settle(fresh = false) {
-    const agreed = `${model.data.points?.[held?.piece]?.gradient}` === `${held?.gradient}`;
+    const agreed = `${data.points?.[held?.piece]?.gradient}` === `${held?.gradient}`;
     if (!dragging && !unsent && (agreed || (fresh && timer === null))) held = null;
     redraw();
   }
 
-  model.on("data", () => settle(true));
+  model.on("encoded", () => {
+    data = JSON.parse(model.encoded);
+    settle(true);
+  });
   model.on("dark", redraw);
   return root;
 }

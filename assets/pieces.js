@@ -8,7 +8,7 @@ export function render({model, el}) {
     model.send_msg({action, row, column, text})
   }
   const field = (row, column) => make("input", {
-    type: "text", autocomplete: "off", placeholder: column == 3 ? "decay rate" : "",
+    type: "text", autocomplete: "off", placeholder: column == 3 ? "default" : "",
     "aria-label": `Piece ${row + 1}: ${HEADINGS[column]}`,
     oninput: ({target}) => { target.typing = true },
     onblur: ({target}) => { target.typing = false },

@@ -87,10 +87,11 @@ function build(data, mollified) {
       .concat(exact ? [["−log P / L", exact[i][j]]] : []),
   }));
   const route = data.route.map((row) => boxed(row[0], row[1], row[mollified ? 3 : 2]));
+  const borders = data.route.map((row) => data.colours[row[4]]);
   const edge = [[0, depth], [width, data.triangle ? Math.min(1 - width, depth) : depth]];
   const overflow = depth < 1 ? [] : edge.map(([x1, x2]) => boxed(x1, x2, 0));
   const footprint = [[0, 0], ...edge, [width, 0]].map(([x1, x2]) => boxed(x1, x2, low));
-  return { faces, wires, marks, route, overflow, footprint, boxed, low, high, spans: [width, depth] };
+  return { faces, wires, marks, route, borders, overflow, footprint, boxed, low, high, spans: [width, depth] };
 }
 
 // From the box to the screen: as large as fits, with room for the labels.
@@ -163,8 +164,9 @@ function drawSurface(painter, scene, { project, nearness }) {
   }
   for (const wire of scene.wires) line(wire, `${theme.ink}a6`, 0.9);
   line(scene.overflow, theme.ink, 1.3, null, [5, 5]);
-  line(scene.route, theme.paper, 6);
-  line(scene.route, theme.ink, 3);
+  // The path often runs on a strip that is thinner than its line, so its border has that piece's colour.
+  scene.borders.forEach((colour, at) => line(scene.route.slice(at, at + 2), colour, 10));
+  line(scene.route, theme.ink, 2.5);
   if (scene.route.length && scene.overflow.length) painter.dot(project(scene.route.at(-1)), 5);
 }
 
@@ -215,9 +217,10 @@ export function render({ model }) {
 
   function rebuild() {
     const { ink, soft, paper, grid } = theme();
-    scene = model.data.pieces ? build(model.data, model.mollified) : null;
+    const data = JSON.parse(model.encoded);
+    scene = data.pieces ? build(data, model.mollified) : null;
     pointed = null;
-    if (scene) legend.innerHTML = legendOf(model.data, theme());
+    if (scene) legend.innerHTML = legendOf(data, theme());
     else legend.textContent = model.message;
     Object.assign(legend.style, { color: soft, top: scene ? "0" : "40%" });
     Object.assign(tip.style, { color: ink, background: paper, border: `1px solid ${grid}` });
@@ -262,7 +265,7 @@ export function render({ model }) {
     event.stopPropagation();
   });
 
-  for (const name of ["data", "message", "mollified", "dark"]) model.on(name, rebuild);
+  for (const name of ["encoded", "message", "mollified", "dark"]) model.on(name, rebuild);
   rebuild();
   return root;
 }

@@ -70,7 +70,7 @@ class Conditions(DesignView[Request, tuple[_Failures, str | None]]):
             items = "".join(f"<li>{each.message}</li>" for each in failures if each.condition == condition)
             mark = '<b class="bad">✗ fails</b>' if items else '<b class="good">✓ holds</b>'
             parts.append(f"<p>{mark} &ensp;{condition}. {text}</p>" + (items and f"<ul>{items}</ul>"))
-        self._text.html = "".join(parts)
+        self._text.html = f"<div style='padding: 0.4em 0'>{''.join(parts)}</div>"
         self.describe(sentence(note) if note else "Checked in the limit of large levels, where ε/δ → 0.")
 
     def table(self, result: tuple[_Failures, str | None]) -> Table:

@@ -23,7 +23,7 @@ from rarequeue.engine.studio.tuning import ErrorMap, error_map
 _INFINITE = theme.VERDICT_COLOURS["infinite"]
 #: Decades of error between the best colour and the worst.
 _DECADES = 2
-_FRAME_SECONDS = 0.25
+_FRAME_SECONDS, _IDLE_FRAMES = 0.3, 3
 
 
 class ErrorMapView(DesignView[Request, ErrorMap]):
@@ -49,11 +49,12 @@ class ErrorMapView(DesignView[Request, ErrorMap]):
         self._colours = LinearColorMapper(palette=Viridis256[::-1], nan_color=_INFINITE, low=0, high=_DECADES)
         colour = {"field": "shade", "transform": self._colours}
         cells = plot.rect("x", "delta", 0.5, "height", source=self._cells, color=colour)
+        self._glyph = cells.glyph
         self._here = ColumnDataSource({"x": [], "y": []})
         for shade, width in (("#ffffff", 6), (theme.ink(dark=False), 2.5)):
             plot.scatter(source=self._here, size=15, fill_color=None, line_color=shade, line_width=width)
         bar = ColorBar(color_mapper=self._colours, width=10, padding=4)
-        bar.update(ticker=FixedTicker(), background_fill_alpha=0)
+        bar.update(ticker=theme.round_powers(), formatter=theme.powers_of_ten(), background_fill_alpha=0)
         self._bar: Any = bar
         plot.add_layout(bar, "right")
         tips = [("εL", "@epsilon{0.[000]}"), ("δL", "@delta{0.[0]}"), ("relative error", "@error")]
@@ -89,14 +90,21 @@ class ErrorMapView(DesignView[Request, ErrorMap]):
             }
 
     def compute(self, request: Request) -> Generator[ErrorMap]:
-        due = 0.0
-        for landscape in error_map(*request):
+        landscapes = error_map(*request)
+        # Idle for a few frames, so that a drag does not start hundreds of solves at each step.
+        yield from [next(landscapes)] * _IDLE_FRAMES
+        due = time.monotonic() + _FRAME_SECONDS
+        for landscape in landscapes:
             if time.monotonic() >= due or not np.isnan(landscape.log10_errors).any():
                 yield landscape
                 due = time.monotonic() + _FRAME_SECONDS
 
     def draw(self, result: ErrorMap) -> None:
         epsilons, deltas, errors = _known(result)
+        self._glyph.update(fill_alpha=1 if len(errors) else 0.15, line_alpha=1 if len(errors) else 0)
+        if not len(errors):
+            self.describe("Solving…", self.card.legend)
+            return
         step, finite = result.deltas[1], errors[errors < math.inf]
         low = max(finite.min(), -3) if len(finite) else 0
         high = min(max(finite.max(initial=low), low + 0.3), low + _DECADES)
@@ -107,8 +115,6 @@ class ErrorMapView(DesignView[Request, ErrorMap]):
             "error": [readable(error) for error in errors],
         }  # fmt: skip
         self._colours.update(low=low, high=high)
-        self._bar.ticker.ticks = _round_values(low, high)
-        self._bar.major_label_overrides = {tick: readable(tick, 1) for tick in self._bar.ticker.ticks}
         self._bar.major_label_text_color = self.ink
         self._plot.y_range.update(start=-step / 2, end=result.deltas[-1] + step / 2)
         best = int(np.argmin(errors))
@@ -135,11 +141,3 @@ def _known(landscape: ErrorMap) -> list[Any]:
     """εL, δL and log₁₀ of the error, for the cells that are solved."""
     grids = *np.meshgrid(landscape.epsilons, landscape.deltas), landscape.log10_errors
     return [grid[~np.isnan(landscape.log10_errors)] for grid in grids]
-
-
-def _round_values(low: float, high: float) -> list[float]:
-    """log₁₀ of 1, 2, 5, 10, … between two logarithms."""
-    powers = range(math.floor(low), math.floor(high) + 1)
-    return [
-        tick for power in powers for digit in (1, 2, 5) if low <= (tick := power + math.log10(digit)) <= high
-    ]

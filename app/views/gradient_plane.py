@@ -4,13 +4,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import param
-from panel.custom import JSComponent
-
 from rarequeue.app import theme
 from rarequeue.app.design import DesignView, Request
 from rarequeue.app.view import Table
 from rarequeue.app.views.surface import PIECE_COLOURS
+from rarequeue.app.widgets.canvas import Canvas
 from rarequeue.assets import read_text
 from rarequeue.engine.measures.subsolution import subsolution
 from rarequeue.engine.method import MAX_SLOPE
@@ -26,10 +24,7 @@ _CURVES = {
 }
 
 
-class GradientCanvas(JSComponent):
-    data = param.Dict({})
-    dark = param.Boolean()
-
+class GradientCanvas(Canvas):
     _esm = read_text("canvas.js", "gradients.js")
 
     def __init__(self, moved: Callable[[int, list[float]], None]) -> None:
@@ -70,14 +65,14 @@ class GradientPlaneView(DesignView[Request, dict[str, Any]]):
         plane = gradient_plane(request[0], gradients)
         faulty = {failure.piece - 1 for failure in check_subsolution(*request)}
         return {
-            "window": plane.window.tolist(),
-            "landmarks": [list(axis.items()) for axis in plane.landmarks],
-            "curves": [[*_CURVES[where], line.round(7).tolist()] for where, line in plane.outlines.items()],
-            "reaches": [[PIECE_COLOURS[piece], outline.tolist()] for piece, outline in plane.reaches.items()],
             "points": [
                 {"gradient": gradient, "colour": PIECE_COLOURS[piece], "faulty": piece in faulty}
                 for piece, gradient in enumerate(gradients.tolist())
             ],
+            "window": plane.window.tolist(),
+            "landmarks": [list(axis.items()) for axis in plane.landmarks],
+            "curves": [[*_CURVES[where], line.round(9).tolist()] for where, line in plane.outlines.items()],
+            "reaches": [[PIECE_COLOURS[piece], outline.tolist()] for piece, outline in plane.reaches.items()],
         }
 
     def draw(self, result: dict[str, Any]) -> None:

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 import param
-from panel.custom import JSComponent
 
 from rarequeue.app.design import DesignView, Request, signed
 from rarequeue.app.view import Table, sentence
 from rarequeue.app.views.surface import PIECE_COLOURS
+from rarequeue.app.widgets.component import Component
 from rarequeue.assets import read_text
 from rarequeue.engine import InputError, Piece
 from rarequeue.engine.measures.subsolution import default_pieces
@@ -21,7 +21,7 @@ _COLUMNS = ("alpha1", "alpha2", "offset", "constant")
 _Result = tuple[list[list[float | None]], float]
 
 
-class PieceTable(JSComponent):
+class PieceTable(Component):
     rows = param.List()
     colours = param.List(list(PIECE_COLOURS))
     most = param.Integer(MAX_PIECES)
@@ -30,7 +30,7 @@ class PieceTable(JSComponent):
     _stylesheets = [read_text("controls.css", "pieces.css")]  # noqa: RUF012
 
     def __init__(self, edit: Callable[..., None]) -> None:
-        super().__init__(sizing_mode="stretch_width")
+        super().__init__()
         self._edit = edit
 
     def _handle_msg(self, data: Any) -> None:
@@ -85,7 +85,7 @@ class PieceTableView(DesignView[Request, _Result]):
 
     def draw(self, result: _Result) -> None:
         rows, cost = result
-        self._table.rows = [["" if value is None else signed(value, 5) for value in row] for row in rows]
+        self._table.rows = [["" if value is None else signed(value, 4) for value in row] for row in rows]
         self.describe(f"Wₖ(x) = ⟨αₖ, x⟩ + c − dₖδ. An empty constant is the decay rate, {cost:.5g}.")
 
     def table(self, result: _Result) -> Table:

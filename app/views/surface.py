@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 import param
-from panel.custom import JSComponent
 
 from rarequeue.app.view import Table
+from rarequeue.app.widgets.canvas import Canvas
 from rarequeue.assets import read_text
 from rarequeue.engine import Method, Model
 from rarequeue.engine.compiled import Floats
@@ -64,12 +64,10 @@ def _listed(values: Floats) -> Any:
     return np.where(np.isfinite(values), values.round(5), np.array(None)).tolist()
 
 
-class Surface(JSComponent):
-    """W over the states, coloured by its active piece. Drag it or use the arrow keys to turn it."""
+class Surface(Canvas):
+    """W over the states, coloured by its active piece. Its `data` comes from `surface_data`."""
 
-    data = param.Dict(default={}, doc="From `surface_data`; empty to show `message` instead.")
     message = param.String(default="", doc="Shown while there is no data.")
     mollified = param.Boolean(default=False, doc="Draw W^{ε,δ} instead of W^δ.")
-    dark = param.Boolean(default=False)
 
     _esm = read_text("canvas.js", "surface.js")

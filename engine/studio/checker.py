@@ -92,9 +92,9 @@ class _Planes:
         heights = [cost, *(piece.constant for piece in defaults if piece.constant is not None)]
 
         def snapped(value: float, known: list[float]) -> float:
-            # The first match wins, so that service rates closer than the slack count as equal.
-            known.append(value)
-            return next(each for each in known if abs(each - value) <= slack(model))
+            nearest = min(known, key=lambda each: abs(each - value))
+            known.append(nearest if abs(nearest - value) <= slack(model) else value)
+            return known[-1]
 
         gradients = [[snapped(slope, slopes) for slope in piece.gradient] for piece in pieces]
         constants = [snapped(cost if piece.constant is None else piece.constant, heights) for piece in pieces]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -68,6 +69,7 @@ class Member:
         return tuple(map(Piece, gradients, offsets or range(1, self.family.size + 1)))
 
 
+@lru_cache(maxsize=16)
 def reach(model: Model, family: Family) -> dict[int, Floats]:
     """For each piece that can move, the outline of the convex set of its gradients."""
     steps = (3, 13, 2)[-len(family.free) :]

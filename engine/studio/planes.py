@@ -1,5 +1,6 @@
 """What a design looks like in the plane of gradients and in the plane of states."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ from rarequeue.engine.compiled import Bools, Floats, Ints
 from rarequeue.engine.measures.subsolution import Subsolution, decay_rates, default_pieces
 from rarequeue.engine.model import Model
 from rarequeue.engine.studio.families import family_of, reach
-from rarequeue.engine.studio.hamiltonian import faces, hamiltonian
+from rarequeue.engine.studio.hamiltonian import Face, faces, hamiltonian
 from rarequeue.engine.studio.relief import extent
 
 _MOST_MARKS = 100
@@ -37,14 +38,9 @@ class GradientPlane:
 def gradient_plane(model: Model, gradients: Floats) -> GradientPlane:
     """The plane around `gradients`, of shape (pieces, 2)."""
     (first, second), parts = decay_rates(model), faces(model)
-    most = max(first, second)
     defaults = [piece.gradient for piece in default_pieces(model)]
-    bulges = [
-        _outline(face.hamiltonian, np.array([(-3, 3), (-3, 3)]) * most)
-        for face in parts
-        if all(face.possible)
-    ]
-    core = np.vstack([*bulges, defaults, [(0, 0), (-first, -second)]])
+    ovals = {face.where: _oval(face) for face in parts if all(face.possible)}
+    core = np.vstack([*ovals.values(), defaults, [(0, 0), (-first, -second)]])
     low, high = core.min(axis=0), core.max(axis=0)
     margin = 0.22 * (high - low)
     window = np.column_stack(
@@ -52,12 +48,30 @@ def gradient_plane(model: Model, gradients: Floats) -> GradientPlane:
          np.maximum(high + margin, gradients.max(axis=0) + margin / 4)]
     )  # fmt: skip
     wider = window + 0.05 * np.ptp(window, axis=1)[:, None] * (-1, 1)
-    outlines = {face.where: _outline(face.hamiltonian, wider) for face in parts}
+    outlines = ovals | {
+        face.where: _outline(face.hamiltonian, wider) for face in parts if face.where not in ovals
+    }
     across = {"0": 0.0, "−γ": -first} if first == second else {"0": 0.0, "−γ₁": -first, "−γ₂": -second}
     upward = across if first == second else {"0": 0.0, "−γ₂": -second, "γ₁−γ₂": first - second}
     upward |= {"−γ₁": -first} if first < second else {}
     family = family_of(model, len(gradients))
     return GradientPlane(window, outlines, reach(model, family) if family else {}, (across, upward))
+
+
+def _oval(face: Face) -> Floats:
+    """The bounded set of a face with all three moves, along rays from the top of H.
+
+    There the three terms p(v)·exp(−⟨α, v⟩) are equal, and their sum is 3·∛(λμ₁μ₂).
+    """
+    logs = np.log(face.probabilities)
+    top = np.array([logs[0] - logs.mean(), logs.mean() - logs[2]])
+    rays = np.exp(2j * np.pi * np.arange(120) / 120).view(float).reshape(-1, 2)
+    inner, outer = np.zeros((len(rays), 1)), np.full((len(rays), 1), 4 * math.hypot(*top))
+    for _ in range(20):
+        middle = (inner + outer) / 2
+        within = face.hamiltonian(top + middle * rays)[:, None] >= 0
+        inner, outer = np.where(within, middle, inner), np.where(within, outer, middle)
+    return np.asarray(top + inner * rays)
 
 
 def _outline(function: Callable[[Floats], Floats], window: Floats) -> Floats:

@@ -21,7 +21,7 @@ class Relief:
     Attributes:
         pieces: Each W_k, shape (pieces, len(n1), len(n2)).
         mollified: W^{ε,δ}, shape (len(n1), len(n2)).
-        route: Rows (x₁, x₂, W^δ, W^{ε,δ}) along the most likely path.
+        route: Rows (x₁, x₂, W^δ, W^{ε,δ}, the active piece from 0) along the most likely path.
     """
 
     n1: Ints
@@ -47,11 +47,11 @@ def relief(model: Model, design: Subsolution, *, zoom: bool = False) -> Relief:
     n1, n2 = map(_marks, extent(model, design if zoom else None))
     x1, x2 = np.meshgrid(n1 / model.level, n2 / model.level, indexing="ij")
     route = np.concatenate(
-        [np.linspace(leg.start, leg.end, 41 + zoom * model.level) for leg in path(model).legs]
+        [np.linspace(leg.start, leg.end, 101 + zoom * model.level) for leg in path(model).legs]
     )
     route = route[np.logical_and.accumulate(np.all(route <= (x1.max() + 1e-9, x2.max() + 1e-9), axis=1))]
-    heights = design.value(*route.T), design.mollified(*route.T)
-    return Relief(n1, n2, design.pieces(x1, x2), design.mollified(x1, x2), np.column_stack([route, *heights]))
+    columns = design.value(*route.T), design.mollified(*route.T), design.pieces(*route.T).argmin(axis=0)
+    return Relief(n1, n2, design.pieces(x1, x2), design.mollified(x1, x2), np.column_stack([route, *columns]))
 
 
 @lru_cache(maxsize=4)

@@ -52,12 +52,13 @@ class ErrorMap:
 
 
 def error_map(model: Model, method: Method) -> Iterator[ErrorMap]:
-    """The error over a grid of εL and δL, growing by a row at a time."""
+    """The error over a grid of εL and δL, empty at first and growing by a row at a time."""
     model = search_model(model)
     level = model.level
     step = 0.5 * math.ceil(max(default_widths(model, method.pieces)[1] * level / 4.5, 1))
     epsilons, deltas = 2 ** np.linspace(-3, 3, 13), np.linspace(0, 12 * step, 13)
     errors = np.full((len(deltas), len(epsilons)), np.nan)
+    yield ErrorMap(level, epsilons, deltas, errors.copy())
     for row, delta in zip(errors, deltas, strict=True):
         designs = (replace(method, epsilon=epsilon / level, delta=delta / level) for epsilon in epsilons)
         row[:] = [_log10_error(model, design) for design in designs]
@@ -125,6 +126,10 @@ class _Search:
         places = {tuple(self.start[2:]), *product((0.0, 1.0), repeat=len(self.start) - 2)}
         scan = [np.array([*width, *place]) for place in sorted(places) for width in widths]
         point = min([self.start, *scan], key=self.error)
+        if self.error(point) == _WORST:
+            # All is infinite so far, and there is no slope to follow: look over the whole range.
+            widths = list(np.log(list(product(np.geomspace(*_EPSILONS, 9), np.geomspace(*_DELTAS, 11)))))
+            point = min((np.array([*width, *self.start[2:]]) for width in widths), key=self.error)
         # A simplex that has collapsed onto a bound cannot leave it, so start afresh once.
         for reach in (0.4, 0.15):
             steps = np.where(point + reach > self.bounds[:, 1], -reach, reach)

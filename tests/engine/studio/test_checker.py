@@ -40,6 +40,12 @@ def test_default_designs_pass(row):
     assert check_subsolution(model_of(row)) == ()
 
 
+@pytest.mark.parametrize("event", ["last", "last-busy"])
+@pytest.mark.parametrize("threshold", [1e-6, 0.999])
+def test_a_threshold_at_either_end_is_not_mistaken_for_rounding(event, threshold):
+    assert check_subsolution(Model(1, (5.197, 5.198), 20, event, slowdown=1.3, threshold=threshold)) == ()
+
+
 def test_a_constant_gradient_fails_on_a_boundary():
     assert failures(subsolution_pieces(MODEL, "constant")) == [(1, 1, SECOND_EMPTY, "constant")]
     other = Model(0.1, (0.4, 0.5), 50)

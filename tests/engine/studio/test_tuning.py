@@ -51,6 +51,15 @@ def test_tuning_leaves_infinite_variance_behind():
     assert error(model, tune_subsolution(model, method)) < 10
 
 
+def test_tuning_finds_a_finite_error_far_from_the_usual_widths():
+    model = Model(0.1, (0.55, 0.35), 60)
+    pieces = list(default_pieces(model))
+    pieces[1] = Piece((-1.7, 0.7), 2)
+    method = Method("subsolution", pieces=pieces)
+    assert error(model, method) == math.inf
+    assert error(model, tune_subsolution(model, method)) < 10
+
+
 def test_own_pieces_stay_as_they_are():
     model = Model(0.1, (0.5, 0.4), 20)
     method = Method("subsolution", pieces=[Piece((-1, -1.2), 1), Piece((0, 0), 2)])
@@ -78,7 +87,8 @@ def test_a_large_model_is_searched_lower_and_judged_in_place(monkeypatch):
     "row", [row for row in ROWS if row["level"] == "20"][:2], ids=lambda row: row["service1"]
 )
 def test_the_map_holds_the_reference_error(row):
-    first, *_, last = error_map(model_of(row), Method("subsolution"))
+    empty, first, *_, last = error_map(model_of(row), Method("subsolution"))
+    assert np.isnan(empty.log10_errors).all()
     assert np.isnan(first.log10_errors[1:]).all()
     cell = last.log10_errors[last.deltas == 2, last.epsilons == 1].item()
     assert 10**cell == pytest.approx(float(row["relative_error"]), rel=1e-6)
