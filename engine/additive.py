@@ -12,14 +12,13 @@ from scipy.special import softmax
 
 from rarequeue.engine.compiled import Floats, kernel
 
-#: Past this buffer, η moves by about 1e-9 at most.
-LONGEST = 100_000
+#: A longer buffer counts as this one, or as none. That moves η by about 1e-7 at most.
+LONGEST = 10_000
 
 
-@lru_cache(maxsize=4096)
 def buffered_decay(arrival: float, first: float, second: float, buffer: int) -> float:
     """η for a first buffer of the given size."""
-    return _decay(arrival / second, first / second, np.empty(min(buffer, LONGEST)))
+    return math.exp(_log_decay(arrival / second, first / second, min(buffer, LONGEST)))
 
 
 def buffered_ratios(arrival: float, first: float, second: float, buffer: int, count: int) -> Floats:
@@ -27,9 +26,9 @@ def buffered_ratios(arrival: float, first: float, second: float, buffer: int, co
 
     Ratios neither overflow nor underflow, however long the buffer.
     """
-    buffer = min(buffer, max(LONGEST, 2 * count))
+    arrival, first, buffer = arrival / second, first / second, min(buffer, max(LONGEST, 2 * count))
     ratios = np.ones(max(buffer, count))
-    _decay(arrival / second, first / second, ratios[:buffer])
+    _superharmonic(arrival, first, _log_decay(arrival, first, buffer), ratios[:buffer])
     return ratios[:count]
 
 
@@ -49,18 +48,14 @@ def mean_rates(arrival: float, first: float, second: float, buffer: int) -> tupl
     return float(softmax(log_shares[:-1]) @ ups), float(softmax(log_shares[1:]) @ downs), second * eta
 
 
-@kernel
-def _decay(arrival: float, first: float, ratios: Floats) -> float:
-    """η for μ₂ = 1, by bisection of its logarithm. Leaves its ratios in `ratios`."""
-    low, high = -100.0, 0.0
+@lru_cache(maxsize=4096)
+def _log_decay(arrival: float, first: float, buffer: int) -> float:
+    """log η for μ₂ = 1, by bisection. It errs on the side on which the form is superharmonic."""
+    low, high, ratios = -100.0, 0.0, np.empty(buffer)
     for _ in range(64):
         middle = (low + high) / 2
-        if _superharmonic(arrival, first, middle, ratios):
-            high = middle
-        else:
-            low = middle
-    _superharmonic(arrival, first, high, ratios)
-    return math.exp(high)
+        low, high = (low, middle) if _superharmonic(arrival, first, middle, ratios) else (middle, high)
+    return high
 
 
 @kernel

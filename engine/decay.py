@@ -7,6 +7,7 @@ from typing import Any
 
 from rarequeue.engine import moments
 from rarequeue.engine.errors import InputError
+from rarequeue.engine.judgement import quick_level
 from rarequeue.engine.model import Model
 from rarequeue.engine.paths import path
 
@@ -21,11 +22,15 @@ def exact_decay(model: Model) -> float:
     return math.exp((moments.log_probability(top) - moments.log_probability(half)) / (top.level - half.level))
 
 
-def decays(model: Model, setting: str, values: Iterable[Any], *, exact: bool) -> Iterator[tuple[Any, float]]:
-    """(value, decay) as one setting of the model varies, leaving out what is unstable or too large to solve."""
+def decays(
+    model: Model, setting: str, values: Iterable[float], *, exact: bool, **changes: Any
+) -> Iterator[tuple[float, float]]:
+    """(value, decay) as one setting varies and `changes` hold, less what is unstable or slow to solve."""
     for value in values:
+        changes[setting] = value
         try:
-            varied = replace(model, start=None, **{setting: value})
-            yield value, exact_decay(varied) if exact else path(varied).decay
+            varied = replace(model, start=None, **changes)
+            if not exact or quick_level(varied) == varied.level:
+                yield value, exact_decay(varied) if exact else path(varied).decay
         except InputError:
             continue

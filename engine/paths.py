@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from scipy.optimize import brentq
 
-from rarequeue.engine.additive import mean_rates
+from rarequeue.engine.additive import LONGEST, mean_rates
 from rarequeue.engine.errors import InputError
 from rarequeue.engine.model import Model
 
@@ -73,12 +73,14 @@ def path(model: Model) -> Path:
     unreached = model.event == "total" and buffer >= model.level
     if unreached and first <= model.arrival and first < second:
         return _traced(model, [((1.0, 0.0), (model.arrival, first, second))], _OVERLOADED)
-    walled = _traced(model, *_walled(model, buffer))
     if model.arrival >= min(first, second):
-        return walled
+        return _traced(model, *_walled(model, buffer))
     free = unbounded_path(model)
     reach = max(n1 for n1, _ in free.points) * model.level
-    return free if unreached or 0 < reach < buffer or walled.cost - free.cost < 1e-8 else walled
+    if unreached or 0 < reach < buffer or (reach == 0 and buffer > LONGEST):
+        return free
+    walled = _traced(model, *_walled(model, buffer))
+    return walled if walled.cost - free.cost > 1e-12 else free
 
 
 def unbounded_path(model: Model) -> Path:
@@ -186,9 +188,7 @@ def _last(model: Model) -> _Corners:
 def _walled(model: Model, buffer: int) -> _Corners:
     arrival, first, second, slow, theta = _parameters(model)
     lower, upper = (mean_rates(arrival, rate, second, buffer) for rate in (first, slow))
-    case = (
-        f"queue 1 holds at most {buffer:,}, which counts for ever less of the level, so queue 2 fills alone"
-    )
+    case = f"queue 1 holds at most {buffer:,}, so at levels far above that, queue 2 must fill alone"
     return [((0.0, theta), lower), ((0.0, 1.0), upper)], case
 
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 
-from rarequeue.engine.measures import splitting, time_reversal, zero_variance
+from rarequeue.engine.measures import time_reversal, zero_variance
 from rarequeue.engine.method import Method
 from rarequeue.engine.model import Model
 
@@ -25,7 +25,7 @@ def choose(model: Model) -> Choice:
     """A method of finite variance for `model`, and the most accurate one that is cheap to set up."""
     if len(model.service) != 2:
         if obstacle := time_reversal.RECIPE.obstacle(model):
-            return _last_resort(model, f"time-reversal does not apply ({obstacle})")
+            return _last_resort(f"time-reversal does not apply ({obstacle})")
         return Choice(Method("time-reversal"), "its error stays bounded on a line of any length")
     if model.event == "last-busy":
         if model.first_buffer is None or model.slow_from >= model.level:
@@ -53,9 +53,8 @@ def _checked(model: Model) -> Choice:
             return Choice(Method("harmonic"), f"the exact solver finds its variance finite {where}")
     if solvable:
         return Choice(Method("zero-variance"), f"{doubt}, and the model is small enough to solve first")
-    return _last_resort(model, doubt)
+    return _last_resort(doubt)
 
 
-def _last_resort(model: Model, doubt: str) -> Choice:
-    name = "crude" if splitting.RECIPE.obstacle(model) else "splitting"
-    return Choice(Method(name), f"{doubt}, and {name} has finite variance because it tilts nothing")
+def _last_resort(doubt: str) -> Choice:
+    return Choice(Method("splitting"), f"{doubt}, and splitting has finite variance because it tilts nothing")

@@ -20,7 +20,15 @@ def envelope(model: Model, columns: int) -> Floats:
 
     For `total`, the columns must span the overflow line.
     """
-    bound = _geometric(model, columns)
+    (arrival, first, second), slopes = model.rates, _slopes(model)
+    if model.event == "last-busy" and model.slow_from >= model.level and arrival < first < second:
+        # Queue 1 runs critical, at the rate below, and a linear factor keeps it off its empty wall. The
+        # forms up to that slope have just enough slack on the wall, and a drift towards it elsewhere.
+        critical = climbing_rates(arrival, first, second)[0]
+        bound = _geometric(model, np.minimum(slopes, math.log(critical / arrival)), columns)
+        bound = np.minimum(bound + np.log1p((1 - first / critical) * np.arange(columns))[:, None], 0)
+    else:
+        bound = _geometric(model, slopes, columns)
     if model.first_buffer is not None and model.first_buffer < columns:
         np.minimum(bound, _buffered(model, model.first_buffer, columns), out=bound)
     return bound
@@ -32,10 +40,10 @@ def _exits(model: Model) -> tuple[Ints, Ints]:
     return np.arange(last + 1), model.level - np.arange(last + 1)
 
 
-def _geometric(model: Model, columns: int) -> Floats:
+def _geometric(model: Model, slopes: Floats, columns: int) -> Floats:
     """The least of 1 and the forms aⁿ¹·g(n₂)."""
     (arrival, first, second), split = model.rates, model.slow_from
-    slopes, (n1, n2) = _slopes(model), _exits(model)
+    n1, n2 = _exits(model)
     firsts = np.where(np.arange(model.level) < split, first, model.slow_rates[1])
     up = _climb(np.exp(slopes), arrival, firsts, second, model.event == "last-busy")
     spare = slopes[:, None] * n1 + up[:, n2]
@@ -80,7 +88,8 @@ def _slopes(model: Model) -> Floats:
     # One set is even in the root of the tilted arrival rate; the other crowds near 1, for a long queue 1.
     steps = np.linspace(0, 1, 8 + 2 * math.isqrt(model.level))
     spread = (1 + steps * (math.sqrt(second / arrival) - 1)) ** 2, (second / arrival) ** steps[1:-1:2] ** 2
-    on_path = [first, *(climbing_rates(arrival, rate, second)[0] for rate in (first, model.slow_rates[1]))]
+    firsts = (first, model.slow_rates[1]) if model.slow_from < model.level else (first,)
+    on_path = [first, *(climbing_rates(arrival, rate, second)[0] for rate in firsts)]
     return np.log(np.clip(np.hstack([*spread, np.divide(on_path, arrival)]), 1, second / arrival))
 
 

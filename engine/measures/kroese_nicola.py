@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rarequeue.engine.additive import buffered_decay, buffered_ratios, rates_of
+from rarequeue.engine.additive import LONGEST, buffered_decay, buffered_ratios, rates_of
 from rarequeue.engine.chain import Measure, build_chain, normalised
 from rarequeue.engine.compiled import Floats
 from rarequeue.engine.method import Method, Recipe, two_nodes_only
@@ -14,7 +14,7 @@ from rarequeue.engine.paths import climbing_rates
 
 def tilted_rates(arrival: float, first: float, second: float, buffer: int | None, width: int) -> Floats:
     """The rates to sample with, a row for each n₁ up to `width`; 0 for an impossible move."""
-    if buffer is not None:
+    if buffer is not None and (buffer <= LONGEST or arrival >= min(first, second)):
         eta = buffered_decay(arrival, first, second, buffer)
         ratios = buffered_ratios(arrival, first, second, buffer, width + 1)
     elif second <= first:
