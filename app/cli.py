@@ -14,6 +14,7 @@ COMMANDS = {
     "exact": "the exact probability, and a method's exact error",
     "estimate": "estimate the probability by simulation",
     "path": "the most likely path to overflow, and the decay per level",
+    "subsolution": "check a subsolution against the theorem, and tune it",
     "map": "a method's region map, as CSV",
     "backlog": "one queue with general or measured times",
     "size": "the smallest level that meets a target probability",

@@ -1,7 +1,7 @@
 """A simulation method and its settings, and the shape of an entry in the table of methods."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 
 from rarequeue.engine.chain import Measure
 from rarequeue.engine.compiled import Floats, Ints
@@ -77,6 +77,11 @@ class Method:
             if not all(isinstance(piece, Piece) for piece in pieces):
                 raise InputError(f"pieces must all be Piece objects, not {self.pieces!r}")
             object.__setattr__(self, "pieces", pieces)
+
+    def moved(self, level: int, to: int) -> "Method":
+        """The method for level `to`. ε and δ are fractions of the level; they keep their widths in jobs."""
+        epsilon, delta = (width and min(width * (level / to), 1e3) for width in (self.epsilon, self.delta))
+        return replace(self, epsilon=epsilon and max(epsilon, 1e-9), delta=delta)
 
 
 def _checked_tilt(tilt: object) -> tuple[float, ...]:

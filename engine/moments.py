@@ -6,7 +6,7 @@ at a width, which grows until the answer stands still.
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -18,14 +18,14 @@ from rarequeue.engine.compiled import Floats
 from rarequeue.engine.errors import TooLargeError
 from rarequeue.engine.model import Model
 from rarequeue.engine.paths import climbing_rates
-from rarequeue.engine.solver.linear import Solution, System, solve
+from rarequeue.engine.solver.linear import System, solve
 
 #: The most states in a solve for the start alone, and in a solve for every state.
 MAX_STATES, MAX_TABLE_STATES = 9_000_000, 2_100_000
 
 _STILL = 1e-11
-#: Below this pivot, cycles last so long that rounding decides whether M is finite.
-_TRAPPED = 1e-9
+#: In cycles of more steps than this, rounding decides whether M is finite.
+_TRAPPED = 1e9
 
 
 def widths(model: Model) -> Iterator[int]:
@@ -59,9 +59,18 @@ def check_size(model: Model, width: int, most: int = MAX_STATES) -> None:
         )
 
 
+@lru_cache(maxsize=4096)
 def log_probability(model: Model) -> float:
     """log P."""
-    return _settled(model)[0]
+    previous = -math.inf
+    for width in widths(model):
+        check_size(model, width)
+        chain = build_chain(model, width)
+        value = min(float(_solve_probability(model, chain, chain.start)[0]), 0.0)
+        if abs(value - previous) < _STILL:
+            break
+        previous = value
+    return value
 
 
 def log_probability_grid(model: Model, width: int) -> Floats:
@@ -71,13 +80,13 @@ def log_probability_grid(model: Model, width: int) -> Floats:
     wide = wide if bound is None else min(wide, bound)
     check_size(model, wide, MAX_TABLE_STATES)
     chain = build_chain(model, wide)
-    values = _solve_probability(model, chain, None).log_values
+    values = _solve_probability(model, chain, None)
     return np.append(values, [-np.inf, -np.inf, 0.0])[chain.lattice.index[0, : width + 1]]
 
 
 def log_second_moment(model: Model, measure_at: Callable[[int], Measure]) -> float:
     """log M for the measure that `measure_at` builds for a width; +∞ if the variance is infinite."""
-    if _settled(model)[1] < _TRAPPED:
+    if _may_trap(model) and _log_cycle_steps(model) > math.log(_TRAPPED):
         raise TooLargeError(
             "the system all but never empties, so a method's exact error is lost in rounding; "
             "lower the first buffer or the arrival rate"
@@ -105,32 +114,41 @@ def log_relative_error(log_moment: float, log_p: float) -> float:
     return (excess + math.log(-math.expm1(-excess))) / 2 if excess > 1e-9 else -math.inf
 
 
-@lru_cache(maxsize=4096)
-def _settled(model: Model) -> tuple[float, float]:
-    """log P and the smallest pivot."""
-    previous = -math.inf
-    for width in widths(model):
-        check_size(model, width)
-        chain = build_chain(model, width)
-        solution = _solve_probability(model, chain, chain.start)
-        value = min(float(solution.log_values[0]), 0.0)
-        if abs(value - previous) < _STILL:
-            break
-        previous = value
-    return value, solution.smallest_pivot
+def _may_trap(model: Model) -> bool:
+    """Whether a full first buffer can keep the system from emptying for exponentially long."""
+    return model.first_buffer is not None and model.rates[0] > model.slow_rates[1]
 
 
-def _solve_probability(model: Model, chain: Chain, state: int | None) -> Solution:
+@lru_cache(maxsize=256)
+def _log_cycle_steps(model: Model) -> float:
+    """The logarithm of the mean number of steps in a cycle."""
+    check_size(model, width := next(widths(model)))
+    chain = build_chain(model, width)
+    system = replace(_system(model, chain, chain.probabilities, 1), source=np.ones(len(chain.lattice)))
+    solution = solve(system, chain.start)
+    assert solution is not None
+    return float(solution.log_values[0])
+
+
+def _solve_probability(model: Model, chain: Chain, state: int | None) -> Floats:
     solution = solve(_system(model, chain, chain.probabilities, 1), state)
     assert solution is not None
-    return solution
+    return solution.log_values
 
 
 def _system(model: Model, chain: Chain, weights: Floats, power: int) -> System:
     lattice, ones = chain.lattice, np.ones(3)
     source = (weights * (lattice.successors == OVERFLOW)) @ ones
     leak = (weights * (lattice.successors < 0)) @ ones if power == 1 else None
-    return System(lattice.plan, lattice.successors, weights, source, -power * _guess(model, chain), leak)
+    return System(
+        lattice.plan,
+        lattice.successors,
+        weights,
+        source,
+        -power * _guess(model, chain),
+        leak,
+        power == 1 and _may_trap(model),
+    )
 
 
 def _guess(model: Model, chain: Chain) -> Floats:

@@ -1,0 +1,1 @@
+"""The tabs: each is a few views and the settings that only they need."""

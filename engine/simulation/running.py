@@ -39,7 +39,8 @@ def workers(threads: int | None, executor: Executor | None) -> Generator[tuple[E
     """The executor to use, and how many tasks it runs at once."""
     threads = checked_threads(threads)
     if executor is not None or threads is None:
-        yield executor or shared_pool(), threads or cores()
+        # The standard pools have this attribute, and `cluster.connected` sets it on Dask's.
+        yield executor or shared_pool(), threads or getattr(executor, "_max_workers", None) or cores()
         return
     pool = ThreadPoolExecutor(threads, "rarequeue")
     try:

@@ -24,6 +24,8 @@ class System:
         source: b.
         log_guess: A guess at log y, by which the system is scaled. A poor one costs time, not digits.
         leak: If W holds probabilities: 1 minus each row's sum, computed without subtracting.
+        exactly: With `leak`, never subtract. Plain elimination loses as many digits as the chain's time to
+            an end has, and no single pivot need show it.
     """
 
     plan: Plan
@@ -32,14 +34,14 @@ class System:
     source: Floats
     log_guess: Floats
     leak: Floats | None = None
+    exactly: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """log y, and the smallest pivot: near 0 where the chain is all but trapped."""
+    """log y, for the states that were asked for."""
 
     log_values: Floats
-    smallest_pivot: float
 
 
 def solve(system: System, state: int | None = None) -> Solution | None:
@@ -52,6 +54,8 @@ def solve(system: System, state: int | None = None) -> Solution | None:
     position = None if state is None else int(np.argmax(plan.order == state))
     room = _Room.of(plan, position)
     wanted = np.argsort(plan.order) if position is None else np.array([position])
+    if system.exactly:
+        return _solve_wide(system, room, wanted)
 
     guess = system.log_guess
     with np.errstate(over="ignore", invalid="ignore"):
@@ -70,7 +74,7 @@ def solve(system: System, state: int | None = None) -> Solution | None:
         # An entry lost to underflow was below 1e-307, and at most two large ones multiply it.
         floor = (1e-140 * max(largest, 1.0)) ** 2
         if np.all((values[wanted] > floor) & (values[wanted] < math.inf)):
-            return Solution(np.log(values[wanted]) + guess[plan.order[wanted]], pivot)
+            return Solution(np.log(values[wanted]) + guess[plan.order[wanted]])
     del factors, weights
     return _solve_wide(system, room, wanted)
 
@@ -112,4 +116,4 @@ def _solve_wide(system: System, room: _Room, wanted: Ints) -> Solution | None:
         return None
     wide.substitute(plan, room.kept, factors, values)
     with np.errstate(divide="ignore"):
-        return Solution(np.log(values[0][wanted]) + math.log(2) * values[1][wanted], pivot)
+        return Solution(np.log(values[0][wanted]) + math.log(2) * values[1][wanted])

@@ -1,0 +1,23 @@
+"""What one visitor may ask of the server. The command line and the API go further."""
+
+from rarequeue.engine import Model
+from rarequeue.engine.chain import count_states
+from rarequeue.engine.errors import TooLargeError
+from rarequeue.engine.moments import widths
+
+LEVEL = 1_000
+STATES = 600_000
+REPLICATIONS = 10_000_000
+#: Computations at once: those that a visitor waits for, and those that refine a picture.
+PROMPT_JOBS, BACKGROUND_JOBS = 2, 1
+#: Bytes in one message from a browser. An upload of 20 MB grows by a third on the way.
+MESSAGE = 30 * 2**20
+
+
+def check_states(model: Model) -> None:
+    """Refuse a two-node model whose exact solve would hold up other visitors."""
+    if (states := count_states(model, next(widths(model)))) > STATES:
+        raise TooLargeError(
+            f"this scene needs {states:,} states, and the dashboard solves at most {STATES:,}; "
+            "lower the level or the load, or use the command line"
+        )

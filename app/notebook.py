@@ -1,0 +1,49 @@
+"""Single views for Jupyter."""
+
+from typing import Any
+from urllib.parse import parse_qsl, urlsplit
+
+import panel as pn
+
+from rarequeue.app import links
+from rarequeue.app.dashboard import settings_groups, tab_types
+from rarequeue.app.view import Context
+from rarequeue.assets import read_text
+from rarequeue.engine import InputError
+
+
+def view(title: str, link: str = "", **settings: object) -> pn.Column:
+    """One view of the dashboard, computed to its end. Call `panel.extension()` first.
+
+    Args:
+        title: The view's title on the page, such as "Live convergence".
+        link: A link from Share, or only its query.
+        settings: More keys of a link, such as `level=50`.
+
+    Raises:
+        InputError: If there is no such view, or a setting is bad.
+    """
+    context = Context()
+    tabs = [kind(context) for kind in tab_types()]
+    groups = settings_groups(context, tabs)
+    query = dict(parse_qsl(urlsplit(link).query or link, keep_blank_values=True))
+    query |= {key: _text(value) for key, value in settings.items()}
+    if problems := links.read(groups, query):
+        raise InputError(problems[0])
+    # Tabs may share a title; the link's own tab has the last word.
+    tabs.sort(key=lambda tab: tab.key == context.tab)
+    views = {each.title.lower(): each for tab in tabs if tab.key != "lessons" for each in tab.views}
+    if (found := views.get(title.lower())) is None:
+        titles = ", ".join(sorted(f"“{each.title}”" for each in views.values()))
+        raise InputError(f"there is no view “{title}”; choose from {titles}")
+    found.refresh()
+    for _, each in groups:
+        each.param.watch(lambda *events: found.refresh(), list(each.param))
+    colours = read_text("page.css").replace("html {", ":host {")
+    return pn.Column(found.card, stylesheets=[colours], sizing_mode="stretch_width", max_width=900)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, tuple | list):
+        return ",".join(map(str, value))
+    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)

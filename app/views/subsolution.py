@@ -1,0 +1,48 @@
+"""The scene's subsolution as a surface, in a small card."""
+
+from dataclasses import replace
+from typing import Any
+
+from rarequeue.app.view import Table, View
+from rarequeue.app.views.surface import Surface, surface_data, surface_table
+from rarequeue.engine import Method, Model
+from rarequeue.engine.measures.subsolution import subsolution
+from rarequeue.engine.measures.table import resolve
+
+
+class SubsolutionSurface(View[tuple[Model, Method], dict[str, Any]]):
+    title = "The subsolution"
+    hint = (
+        "Wᵟ is the lowest of a few planes, and stands in for −log P / L, the cost of reaching overflow from "
+        "each state. The slope of the active plane is the tilt used there. Extra planes along the axes keep "
+        "the weights from growing where a queue is empty, which is where one fixed tilt fails.\n\n"
+        "Drag, or use the arrow keys, to turn it. The tab Subsolutions lets you design your own."
+    )
+
+    def body(self) -> Surface:
+        self._surface = Surface(sizing_mode="stretch_both")
+        return self._surface
+
+    def request(self) -> tuple[Model, Method]:
+        return self.scene.model(), self.scene.chosen("subsolution")
+
+    def compute(self, request: tuple[Model, Method]) -> dict[str, Any]:
+        model, method = request
+        design, factor = subsolution(model, resolve(model, method)), _magnification(model)
+        widened = replace(
+            method, epsilon=min(design.epsilon * factor, 1e3), delta=min(design.delta * factor, 1e3)
+        )
+        return surface_data(model, widened) | {"factor": factor, "true": surface_data(model, method)}
+
+    def draw(self, result: dict[str, Any]) -> None:
+        self._surface.param.update(data=result | {"true": None}, dark=self.context.dark)
+        wider = f" Its boundary strips are drawn {result['factor']} times as wide." * (result["factor"] > 1)
+        self.describe(f"The cure: its slope sets the tilt, state by state.{wider}")
+
+    def table(self, result: dict[str, Any]) -> Table:
+        return surface_table(result["true"])
+
+
+def _magnification(model: Model) -> int:
+    """The strips are a few jobs wide, and would vanish at a high level."""
+    return max(round(model.level / 20), 1)

@@ -1,0 +1,136 @@
+"""The lattice solver, on one core, against SciPy's sparse LU and, if stormpy is installed, Storm."""
+
+import math
+import subprocess
+import sys
+from importlib.util import find_spec
+
+import numpy as np
+from measuring import best_of, report
+from scipy import sparse
+from scipy.sparse.linalg import splu
+from threadpoolctl import threadpool_limits
+
+from rarequeue.engine import Method, Model, exact
+from rarequeue.engine.chain import OVERFLOW
+from rarequeue.engine.measures.fixed import PAREKH_WALRAND
+
+SWAP = Method("parekh-walrand")
+_FRESH = """
+import resource, time
+from rarequeue.engine import Model, exact
+exact(Model(0.1, (0.7, 0.2), 8))
+before, began = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.perf_counter()
+exact(Model(0.1, (0.7, 0.2), {level}))
+print(time.perf_counter() - began, before, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+
+
+def model(level, repeat):
+    """Slightly new rates each time, so that no result comes from a cache."""
+    return Model(0.1, (0.7 + 1e-4 * repeat, 0.2), level)
+
+
+def system(level, power):
+    """(I − W, b, the start, log of its scale) for P or M, scaled as the solver scales it."""
+    measure = PAREKH_WALRAND.measure(model(level, 0), SWAP, level - 1)
+    lattice, p = measure.chain.lattice, measure.chain.probabilities
+    weights = p if power == 1 else np.divide(p * p, measure.sampling, out=np.zeros_like(p), where=p > 0)
+    scale = -power * math.log(2) * (level - lattice.n1 - lattice.n2)
+    rows, moves = np.nonzero((lattice.successors >= 0) & (weights > 0))
+    columns = lattice.successors[rows, moves]
+    entries = weights[rows, moves] * np.exp(scale[columns] - scale[rows])
+    matrix = sparse.eye(len(p)) - sparse.coo_array((entries, (rows, columns)), shape=(len(p), len(p)))
+    ends = (weights * (lattice.successors == OVERFLOW)).sum(1)
+    source = ends * np.exp(-scale * (ends > 0))
+    return sparse.csc_array(matrix), source, measure.chain.start, scale[measure.chain.start]
+
+
+def superlu(order, matrix, source, start, scale):
+    options = {"SymmetricMode": order != "COLAMD"}
+    return (
+        math.log(splu(matrix, order, diag_pivot_thresh=0, options=options).solve(source)[start]) + scale
+    ) / math.log(10)
+
+
+def best_superlu(systems, repeats):
+    """The time of its better fill-reducing order; building the matrices is not counted."""
+    return min(
+        best_of(repeats, lambda _, order=order: [superlu(order, *each) for each in systems])
+        for order in ("COLAMD", "MMD_AT_PLUS_A")
+    )
+
+
+def storm(level):
+    """Seconds for Storm's direct solver, without building the model, and its log₁₀ P."""
+    import stormpy
+
+    chain = PAREKH_WALRAND.measure(model(level, 0), SWAP, level - 1).chain
+    size, builder = len(chain.lattice), stormpy.SparseMatrixBuilder()
+    for state, (targets, chances) in enumerate(
+        zip(chain.lattice.successors.tolist(), chain.probabilities.tolist(), strict=True)
+    ):
+        for target, chance in sorted(
+            (t if t >= 0 else size - 1 - t, c) for t, c in zip(targets, chances, strict=True) if c
+        ):
+            builder.add_next_value(state, target, chance)
+    for end in (size, size + 1):
+        builder.add_next_value(end, end, 1.0)
+    labels = stormpy.storage.StateLabeling(size + 2)
+    for name, state in (("init", chain.start), ("overflow", size)):
+        labels.add_label(name)
+        labels.add_label_to_state(name, state)
+    dtmc = stormpy.storage.SparseDtmc(stormpy.SparseModelComponents(builder.build(), labels))
+    environment, question = stormpy.Environment(), stormpy.parse_properties('P=? [F "overflow"]')[0]
+    environment.solver_environment.set_linear_equation_solver_type(stormpy.EquationSolverType.eigen)
+    environment.solver_environment.set_force_exact(True)
+    answers = []
+    seconds = best_of(
+        1, lambda _: answers.append(stormpy.model_checking(dtmc, question, environment=environment))
+    )
+    return seconds, math.log10(answers[0].at(chain.start))
+
+
+def fresh(level):
+    """Seconds, added bytes and peak bytes of a first solve in a new process."""
+    runs = [
+        subprocess.check_output([sys.executable, "-c", _FRESH.format(level=level)]).split() for _ in range(2)
+    ]
+    seconds, before, peak = min([float(word) for word in run] for run in runs)
+    return seconds, 1024 * (peak - before), 1024 * peak
+
+
+def main():
+    # First, while this process is small: a child starts from its parent's peak.
+    small, large = fresh(128), fresh(1280)
+    exact(model(8, 0), SWAP)
+    first = best_of(1, lambda _: exact(model(640, 0)))
+    again, large_system = best_of(3, lambda repeat: exact(model(640, repeat + 1))), system(640, 1)
+    assert abs(superlu("COLAMD", *large_system) - exact(model(640, 0)).log10_probability) < 1e-9
+    peer = best_superlu([large_system], 2)
+    report("level 640: SuperLU", peer, "s")
+    report("level 640: rarequeue, with its symbolic analysis", first, "s")
+    report("level 640: rarequeue, shape known", again, "s")
+    report("level 640: SuperLU over rarequeue, with the analysis", peer / first, "×", least=3)
+
+    point = best_of(20, lambda repeat: [exact(model(level, repeat), SWAP) for level in (40, 80, 160)])
+    peer = best_superlu([system(level, power) for level in (40, 80, 160) for power in (1, 2)], 5)
+    report("map point (P and M at levels 40, 80, 160): rarequeue", 1e3 * point, "ms")
+    report("map point: SuperLU over rarequeue", peer / point, "×", least=4)
+
+    for level in (160, 640) if find_spec("stormpy") else ():
+        seconds, answer = storm(level)
+        assert abs(answer - exact(model(level, 0)).log10_probability) < 1e-6
+        own = best_of(3, lambda repeat, level=level: exact(model(level, repeat + 50)))
+        report(f"level {level}: Storm's sparse LU over rarequeue", seconds / own, "×")
+
+    report("level 1,280: time", large[0], "s")
+    report("power of L in the time, levels 128 to 1,280", math.log10(large[0] / small[0]), most=3)
+    most = 100 * math.log(1280) / math.log(128)
+    report("memory at level 1,280 over that at 128", large[1] / small[1], "×", most=round(most))
+    report("level 1,280: peak memory of the process", large[2] / 2**30, "GiB", most=2)
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        main()
