@@ -69,7 +69,7 @@ def _log_moment(model: Model, tilt: tuple[float, ...] | None) -> float:
         simplex.successors,
         weights,
         source=np.sum(weights, axis=1, where=simplex.successors == OVERFLOW),
-        log_guess=log_decay * (model.level - simplex.totals),
+        log_guess=log_decay * (model.level - simplex.totals).astype(float),
         leak=np.sum(weights, axis=1, where=simplex.successors < 0) if tilt is None else None,
     )
     solution = solve(system, int(_index(np.array([model.initial_state]))[0]))

@@ -15,7 +15,7 @@ MAX_STEPS = 5e6
 
 def log_loads(model: Model) -> Floats:
     """Each log ρⱼ."""
-    return np.log(model.arrival / np.array(model.service))
+    return np.array([math.log(model.arrival / rate) for rate in model.service])
 
 
 def log_sums(log_rho: Sequence[float] | Floats, most: int) -> Floats:

@@ -67,7 +67,7 @@ def _sampler(model: Model, method: Method) -> Splitter:
 
 def _ranks(importance: Floats, start: tuple[int, int]) -> Ints:
     """How often e^importance has doubled since the start."""
-    return np.rint((importance - importance[start]) / math.log(2)).clip(-(2**20)).astype(np.int32)
+    return np.asarray(np.rint((importance - importance[start]) / math.log(2)).clip(-(2**20)), np.int32)
 
 
 def _plane_thresholds(model: Model) -> Ints:

@@ -61,9 +61,11 @@ class Reversal:
 
     def __call__(self, seed: int, first: int, log_weights: Floats, steps: Ints) -> None:
         """Run the replications from `first` on."""
-        directions = self._directions[:: 1 if self.forwards else -1]
+        own, opposite = self._directions[:: 1 if self.forwards else -1]
         jobs = placed(self.model.initial_state)
-        _run(*directions, not self.forwards, self.log_g, self.horizon, jobs, seed, first, log_weights, steps)
+        _run(
+            own, opposite, not self.forwards, self.log_g, self.horizon, jobs, seed, first, log_weights, steps
+        )
 
     @cached_property
     def _directions(self) -> tuple[_Direction, _Direction]:
