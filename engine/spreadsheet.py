@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from itertools import chain, islice, pairwise
+from itertools import chain, islice, pairwise, product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -124,7 +124,7 @@ def read_sheet(source: bytes | Path, name: str | None = None, *, columns: Collec
         if delimiter == '"':
             raise InputError(f"{name}, line 1: a quotation mark cannot separate cells")
     else:
-        delimiter = _delimiter(text, name)
+        delimiter = _delimiter(text, name, columns)
     sample = list(islice(_rows(text, delimiter, name), _SAMPLE))
     if not sample:
         raise InputError(f"{name} is empty")
@@ -213,15 +213,14 @@ def _is_words(row: Row) -> bool:
     return not any(map(_is_value, row.cells))
 
 
-def _delimiter(text: str, name: str) -> str | None:
-    """The separator that most lines of values have; titles do not count."""
+def _delimiter(text: str, name: str, columns: Collection[str]) -> str | None:
+    """The separator that sets expected columns apart, or else the one that most lines of values have."""
     numbered = enumerate(io.StringIO(text, newline=""), 1)
-    lines = list(islice(((at, line.strip("\r\n ")) for at, line in numbered if line.strip()), _SAMPLE))
-    # What is quoted holds no separator.
-    lines = [(at, re.sub(r'"[^"]*"', lambda quoted: re.sub(r"[\t;|, ]", "_", quoted[0][1:-1]), line))
-             for at, line in lines]  # fmt: skip
-    begins = [all(map(_is_value, line.split())) or _has_separated_value(line) for _, line in lines]
-    start = begins.index(True) if any(begins) else 0
+    lines = list(islice(((at, _unquoted(line)) for at, line in numbered if line.strip()), _SAMPLE))
+    for (_, line), delimiter in product(lines, ";\t|,"):
+        if sum(cell.strip().lower() in columns for cell in line.split(delimiter)) > 1:
+            return delimiter
+    start = next((at for at, (_, line) in enumerate(lines) if _has_value(line)), 0)
     header, body = lines[start - 1][1] if start else None, [line for _, line in lines[start:]]
 
     def common(delimiter: str) -> bool:
@@ -230,20 +229,28 @@ def _delimiter(text: str, name: str) -> str | None:
 
     if found := next(filter(common, ";\t|"), None):
         return found
-    if 2 * sum(" " in line and ", " not in line and all(map(_is_plain, line.split())) for line in body) > len(
-        body
-    ):
+    spaced = sum(" " in line and all(map(_is_plain, line.split())) for line in body)
+    if 2 * spaced > len(body) and not _has_comma_columns(header):
         return " "
     commas = [(at, line.strip()) for at, line in lines[start:] if "," in line]
-    if not commas:
-        return None
-    if 2 * sum(bool(_COMMA_NUMBER.fullmatch(line) or _is_spaced(line)) for _, line in commas) > len(commas):
-        return _comma_or_none(header, commas, len(body), name)
+    single = sum(bool(_COMMA_NUMBER.fullmatch(line) or _is_spaced(line)) for _, line in commas)
+    if 2 * single > len(commas):
+        return "," if _has_comma_columns(header) else _comma_or_none(header, commas, len(body), name)
     return "," if common(",") else None
 
 
-def _has_separated_value(line: str) -> bool:
-    return any(_is_value(cell.strip()) for cell in re.split(r"[\t;|]|,(?! )", line))
+def _unquoted(line: str) -> str:
+    """What is quoted holds no separator."""
+    return re.sub(r'"[^"]*"', lambda quoted: re.sub(r"[\t;|, ]", "_", quoted[0][1:-1]), line.strip("\r\n "))
+
+
+def _has_comma_columns(header: str | None) -> bool:
+    return re.search(r",(?! )", header or "") is not None
+
+
+def _has_value(line: str) -> bool:
+    cells = re.split(r"[\t;|]|,(?! )", line)
+    return all(map(_is_value, line.split())) or any(_is_value(cell.strip()) for cell in cells)
 
 
 def _is_plain(cell: str) -> bool:
@@ -257,8 +264,6 @@ def _is_spaced(line: str) -> bool:
 
 def _comma_or_none(header: str | None, commas: list[tuple[int, str]], lines: int, name: str) -> str | None:
     """Lines such as 1,25 are two whole numbers, or one number with a decimal comma."""
-    if header is not None and re.search(r",(?! )", header):
-        return ","
     pairs = [line.split(",")[:2] for _, line in commas]
     if any(re.match(r"0\d", second) for _, second in pairs) or len(commas) < lines:
         return None

@@ -25,7 +25,7 @@ from rarequeue.engine.single.spelling import LawLike, as_law
 
 #: A run to a precision stops no sooner than this, because a small sample understates its own error.
 #: Correlated times need as many replications in any run, to have 30 batches.
-_LEAST_REPLICATIONS, _LEAST_HITS = 30 * BLOCK, 100
+LEAST_REPLICATIONS, _LEAST_HITS = 30 * BLOCK, 100
 #: It gives up after simulating the first number of jobs if it would need more than the second.
 _TRIAL, _HOPELESS = 10**8, 10**12
 _LARGEST_BATCH = 500
@@ -92,9 +92,9 @@ def stream(
     """Yield partial results as they come. Closing the generator cancels the run."""
     goal, seed = Goal.of(replications, precision), whole("seed", seed, 0, MAX_SEED)
     threads = checked_threads(threads)
-    if plan.queue.correlation and goal.replications < _LEAST_REPLICATIONS:
+    if plan.queue.correlation and goal.replications < LEAST_REPLICATIONS:
         raise InputError(
-            f"correlated times need at least {_LEAST_REPLICATIONS:,} replications, not {goal.replications:,}"
+            f"correlated times need at least {LEAST_REPLICATIONS:,} replications, not {goal.replications:,}"
         )
     work = partial(_sum_blocks, plan.runner, seed, goal.replications)
     runs = batches(
@@ -127,9 +127,9 @@ def _reports(
             shown, done, needed = is_milestone(counts), counts == goal.replications, np.zeros(len(rows))
             if goal.precision is not None:
                 error = np.maximum(figures.error, figures.derivative_error if plan.derivative else 0)
-                done |= (error <= goal.precision) & (counts >= _LEAST_REPLICATIONS) & (hits >= _LEAST_HITS)
+                done |= (error <= goal.precision) & (counts >= LEAST_REPLICATIONS) & (hits >= _LEAST_HITS)
                 needed = np.where(np.isnan(error), np.inf, steps * (error / goal.precision) ** 2)
-            hopeless = shown & (steps >= _TRIAL) & (counts >= _LEAST_REPLICATIONS) & (needed > _HOPELESS)
+            hopeless = shown & (steps >= _TRIAL) & (counts >= LEAST_REPLICATIONS) & (needed > _HOPELESS)
             shown[-1] = True
             for at in np.flatnonzero(shown | done).tolist():
                 result = report.filled(start, plan, rows[at], figures, at)

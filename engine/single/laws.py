@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from scipy.special import gammaln, logsumexp, roots_legendre, xlogy
@@ -20,6 +21,9 @@ _TERMS = 20_000_000
 
 class Law(ABC):
     """A law on [0, ∞)."""
+
+    #: Whether it is a gamma law or a mixture of them, whose variates a tilt only rescales.
+    scales: ClassVar[bool] = False
 
     @property
     def support(self) -> tuple[float, float]:
@@ -76,6 +80,7 @@ class Gamma(Continuous):
 
     shape: float
     rate: float
+    scales = True
 
     def __post_init__(self) -> None:
         between("the shape", self.shape, 0.01, 1e6)
@@ -113,6 +118,7 @@ class Hyperexponential(Continuous):
 
     weights: tuple[float, ...]
     rates: tuple[float, ...]
+    scales = True
 
     def __post_init__(self) -> None:
         for weight, rate in zip(self.weights, self.rates, strict=True):

@@ -11,7 +11,7 @@ from rarequeue.engine.compiled import Floats
 from rarequeue.engine.errors import InputError, finite, one_of, whole
 from rarequeue.engine.notation import readable
 from rarequeue.engine.single import cycles, formulas, sampling
-from rarequeue.engine.single.laws import Discrete, Gamma, Hyperexponential, Law
+from rarequeue.engine.single.laws import Discrete
 from rarequeue.engine.single.queue import MAX_LEVEL, TIE, Queue
 
 METHODS = ("switching", "fixed", "crude")
@@ -55,23 +55,28 @@ class Plan:
         method: str = "switching",
         tilt: float | None = None,
         derivative: bool = False,
+        *,
+        longest: int = LONGEST_CYCLE,
     ) -> "Plan":
-        """Check the settings, and pick the method's own tilt if none is given."""
+        """Check the settings, and pick the method's own tilt if none is given.
+
+        A plan whose cycles would often hold more than `longest` jobs is refused.
+        """
         level = whole("level", level, 0, MAX_LEVEL)
         one_of("method", method, METHODS)
         if method == "crude" and tilt is not None:
             raise InputError("crude takes no tilt; leave it out, or use the method switching or fixed")
-        if derivative:
-            _check_derivative(queue)
-        if _busy_length(queue, 0) > LONGEST_CYCLE:
+        if derivative and queue.derivative_obstacle:
+            raise InputError(f"the derivative needs {queue.derivative_obstacle}")
+        if _busy_length(queue, 0) > longest:
             raise InputError(
                 f"busy cycles are too long to simulate at load {queue.load:.8g}: "
-                f"some would hold more than {LONGEST_CYCLE:,} jobs{_consolation(queue, level)}"
+                f"some would hold more than {longest:,} jobs{_consolation(queue, level)}"
             )
         chosen = _default_tilt(queue, level, method) if tilt is None else finite("tilt", tilt)
         plan = Plan(queue, level, method, chosen, derivative)
         if method != "crude":
-            plan._check_tilt()
+            plan._check_tilt(longest)
         return plan
 
     @cached_property
@@ -79,9 +84,7 @@ class Plan:
         """The plan as arrays."""
         queue, tilt = self.queue, self.tilt
         exponent, memory = queue.job_exponent(tilt), queue.correlation
-        laws = (queue.interarrival, queue.service, queue.batch)
-        tilted = [law.sampler(by) for law, by in zip(laws, (tilt, -tilt, -exponent), strict=True)]
-        samplers, table = sampling.pack([law.sampler(0) for law in laws] + tilted)
+        samplers, table = sampling.pack([law.sampler(by) for law, by in queue.tilts(0) + queue.tilts(tilt)])
         discrete = isinstance(queue.interarrival, Discrete) and isinstance(queue.service, Discrete)
         rules = cycles.Rules(
             level=self.level,
@@ -90,8 +93,8 @@ class Plan:
             arrival_exponent=float(queue.interarrival.cumulant(tilt)),
             job_exponent=float(exponent),
             batch_exponent=float(queue.batch.cumulant(-exponent)),
-            rescales=_is_gamma(queue.service),
-            scores_arrivals=_is_gamma(queue.interarrival),
+            rescales=queue.service.scales,
+            scores_arrivals=queue.interarrival.scales,
             tie=TIE * queue.service.mean() if discrete else 0.0,
             correlation=float(memory),
             first_gap=float(queue.interarrival.mean()),
@@ -101,7 +104,7 @@ class Plan:
         )
         return Runner(rules, table)
 
-    def _check_tilt(self) -> None:
+    def _check_tilt(self, longest: int) -> None:
         queue, tilt, level = self.queue, self.tilt, self.level
         critical, optimal = f"{queue.critical_tilt:.6g}", f"the optimal tilt is {queue.optimal_tilt:.6g}"
         if tilt < 0:
@@ -111,7 +114,7 @@ class Plan:
             raise InputError(
                 f"tilt {tilt:g} is outside the cumulant's domain, which ends at {end:.6g}; {optimal}"
             )
-        if self.method == "fixed" and _busy_length(queue, tilt) > LONGEST_CYCLE:
+        if self.method == "fixed" and _busy_length(queue, tilt) > longest:
             raise InputError(
                 f"a fixed tilt must stay well below {critical}, where the tilted queue turns unstable and "
                 f"its cycles no longer end; use less than {tilt:g}, or the method switching"
@@ -122,7 +125,7 @@ class Plan:
                 f"tilt {tilt:g} is too small to reach level {level}: the tilted queue is still stable, and "
                 f"about one cycle in {readable(rarity, 1)} would get there; use a tilt {advice}"
             )
-        if not self._overshoot() <= _FURTHEST or self._length() > LONGEST_CYCLE:
+        if not self._overshoot() <= _FURTHEST or self._length() > longest:
             raise InputError(
                 f"tilted cycles are too long to simulate at tilt {tilt:.6g} and level {level}; "
                 f"lower one of them{_consolation(queue, level)}"
@@ -136,7 +139,7 @@ class Plan:
     def _overshoot(self) -> float:
         """The jobs by which the last tilted batch and service carry the queue past the level."""
         queue = self.queue
-        last = queue.service.mean(0 if _is_gamma(queue.service) else -self.tilt)
+        last = queue.service.mean(0 if queue.service.scales else -self.tilt)
         return self.tilted_batch + last / queue.service.mean() * queue.load
 
     def _length(self) -> float:
@@ -170,17 +173,3 @@ def _default_tilt(queue: Queue, level: int, method: str) -> float:
         return 0.0
     critical = queue.critical_tilt
     return float(brentq(lambda tilt: queue.tilted_decay(tilt) - aim, 0, critical, xtol=1e-9 * critical))
-
-
-def _is_gamma(law: Law) -> bool:
-    """Or a mixture of gamma laws: those that a tilt only rescales."""
-    return isinstance(law, Gamma | Hyperexponential)
-
-
-def _check_derivative(queue: Queue) -> None:
-    if queue.correlation:
-        raise InputError("the derivative needs independent interarrival times, so no correlation")
-    if not (_is_gamma(queue.interarrival) or _is_gamma(queue.service)):
-        raise InputError(
-            "the derivative needs exponential, gamma or hyperexponential times on at least one side"
-        )

@@ -63,6 +63,19 @@ class Queue:
         """The mean work that one arrival brings under a tilt."""
         return self.service.mean(-tilt) * self.batch.mean(-self.job_exponent(tilt))
 
+    def tilts(self, tilt: float) -> tuple[tuple[Law, float], ...]:
+        """The laws of interarrival times, service times and batch sizes, and what a tilt tilts each by."""
+        return (self.interarrival, tilt), (self.service, -tilt), (self.batch, -self.job_exponent(tilt))
+
+    @property
+    def derivative_obstacle(self) -> str | None:
+        """What the derivative's estimator needs and this queue lacks."""
+        if self.correlation:
+            return "independent interarrival times, so no correlation"
+        if not (self.interarrival.scales or self.service.scales):
+            return "exponential, gamma or hyperexponential times, between arrivals or in service"
+        return None
+
     def job_exponent(self, tilt: float) -> float:
         """Λ_B(−t): each job in the system divides the likelihood ratio by its exponential."""
         return self.service.cumulant(-tilt)

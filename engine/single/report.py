@@ -17,8 +17,8 @@ from rarequeue.engine.single.result import Backlog
 _DOMINANT = 0.05
 #: Where an effect that the tilt ignores moves log weights by this much, intervals begin to miss too often.
 _SWING = 4
-_UNTRUSTED = "the interval cannot be trusted"
-_LOW = "a short run may come out too low, by more than its interval shows"
+UNTRUSTED = "the interval cannot be trusted"
+TOO_LOW = "a short run may come out too low, by more than its interval shows"
 
 
 def blank(plan: Plan, seed: int, *, exact: bool = True) -> Backlog:
@@ -72,9 +72,9 @@ def _sample_warnings(result: Backlog, plan: Plan) -> Iterator[str]:
         return
     truth = result.exact_log10_probability
     if size < FEW_SAMPLES:
-        yield f"the effective sample size is only {size:.1f}: {_UNTRUSTED}"
+        yield f"the effective sample size is only {size:.1f}: {UNTRUSTED}"
     elif truth is not None and abs(10 ** min(truth - log10, 9) - 1) > 5 * error:
-        yield f"the exact value is more than 5 standard errors away: {_UNTRUSTED}"
+        yield f"the exact value is more than 5 standard errors away: {UNTRUSTED}"
     if plan.derivative and result.log10_derivative is None:
         yield "the derivative is lost in the noise; try more replications"
 
@@ -82,7 +82,7 @@ def _sample_warnings(result: Backlog, plan: Plan) -> Iterator[str]:
 def _tilt_warnings(plan: Plan) -> Iterator[str]:
     queue, tilt = plan.queue, plan.tilt
     if tilt > (end := queue.infinite_variance_tilt):
-        yield f"tilts above {end:.6g} have infinite variance at high levels: {_UNTRUSTED}"
+        yield f"tilts above {end:.6g} have infinite variance at high levels: {UNTRUSTED}"
     elif plan.method == "switching" and tilt < queue.critical_tilt:
         yield (
             f"tilt {tilt:g} is too small: below {queue.critical_tilt:.6g} the tilted queue is still stable, "
@@ -90,20 +90,14 @@ def _tilt_warnings(plan: Plan) -> Iterator[str]:
         )
     memory, gaps = queue.correlation, queue.interarrival
     if tilt * memory / (1 - memory) * (gaps.mean() - gaps.mean(tilt)) > _SWING:
-        yield f"at correlation {memory:g} a backlog starts before its cycle is tilted: {_LOW}"
+        yield f"at correlation {memory:g} a backlog starts before its cycle is tilted: {TOO_LOW}"
     if queue.job_exponent(tilt) * (plan.tilted_batch - queue.batch.mean() - plan.level) > _SWING:
-        yield f"one tilted batch, of {plan.tilted_batch:.3g} jobs on average, goes far past the level: {_LOW}"
+        yield f"a tilted batch of about {plan.tilted_batch:.3g} jobs goes far past the level: {TOO_LOW}"
 
 
 def _data_warnings(plan: Plan) -> Iterator[str]:
-    queue = plan.queue
-    tilt = queue.optimal_tilt
-    roles = (
-        ("interarrival times", queue.interarrival, tilt),
-        ("service times", queue.service, -tilt),
-        ("batch sizes", queue.batch, -queue.job_exponent(tilt)),
-    )
-    for role, law, by in roles:
+    roles = ("interarrival times", "service times", "batch sizes")
+    for role, (law, by) in zip(roles, plan.queue.tilts(plan.queue.optimal_tilt), strict=True):
         if not isinstance(law, Measured):
             continue
         low, high = law.support

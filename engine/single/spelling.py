@@ -19,11 +19,12 @@ _MOST_PHASES = 20
 
 
 class Form(NamedTuple):
-    """One way to write a law."""
+    """One way to write a law. `typical` gives the parameters of a member with a given mean."""
 
     title: str
     parameters: str
     build: Callable[..., Law]
+    typical: Callable[[float], tuple[float, ...]]
 
 
 def _erlang(phases: float, rate: float) -> Law:
@@ -39,25 +40,40 @@ def _geometric(success: float) -> Law:
 
 
 FORMS = {
-    "exp": Form("exponential", "RATE", laws.exponential),
-    "det": Form("deterministic", "VALUE", laws.Deterministic),
-    "gamma": Form("gamma", "SHAPE,RATE", laws.Gamma),
-    "erlang": Form("Erlang", "PHASES,RATE", _erlang),
-    "uniform": Form("uniform", "LOW,HIGH", laws.Uniform),
-    "hyperexp": Form("hyperexponential", "P1,RATE1,P2,RATE2", _hyperexponential),
-    "geometric": Form("geometric", "P", _geometric),
-    "poisson": Form("Poisson", "MEAN", laws.Poisson),
+    "exp": Form("exponential", "RATE", laws.exponential, lambda mean: (1 / mean,)),
+    "det": Form("deterministic", "VALUE", laws.Deterministic, lambda mean: (mean,)),
+    "gamma": Form("gamma", "SHAPE,RATE", laws.Gamma, lambda mean: (0.5, 0.5 / mean)),
+    "erlang": Form("Erlang", "PHASES,RATE", _erlang, lambda mean: (2, 2 / mean)),
+    "uniform": Form("uniform", "LOW,HIGH", laws.Uniform, lambda mean: (0, 2 * mean)),
+    "hyperexp": Form(
+        "hyperexponential",
+        "P1,RATE1,P2,RATE2",
+        _hyperexponential,
+        lambda mean: (0.8, 1.6 / mean, 0.2, 0.4 / mean),
+    ),
+    "geometric": Form("geometric", "P", _geometric, lambda mean: (min(1 / mean, 1),)),
+    "poisson": Form("Poisson", "MEAN", laws.Poisson, lambda mean: (mean,)),
 }
 SPELLINGS = ", ".join(f"{name}:{form.parameters}" for name, form in FORMS.items())
+
+
+def typical(name: str, mean: float) -> str:
+    """The text of a law of this form, with this mean as nearly as the form and four digits allow."""
+    return f"{name}:{','.join(f'{value:.4g}' for value in FORMS[name].typical(mean))}"
+
+
+def form_name(text: str) -> str | None:
+    """The key in `FORMS` of the law that `text` starts to spell."""
+    word = text.partition(":")[0].strip().lower()
+    return next((name for name, form in FORMS.items() if word in (name, form.title.lower())), None)
 
 
 def parse_law(role: str, text: str) -> Law:
     """The law that `text` spells. Messages call it `role`."""
     word, _, rest = text.partition(":")
-    word, shown = word.strip().lower(), f"{role} {text[:60]!r}"
-    if word == "data":
+    name, shown = form_name(text), f"{role} {text[:60]!r}"
+    if word.strip().lower() == "data":
         raise InputError(f"{shown}: only the command line takes a file by name; supply the times themselves")
-    name = next((name for name, form in FORMS.items() if word in (name, form.title.lower())), None)
     if name is None:
         raise InputError(f"{shown} is not a law; write one of {SPELLINGS}")
     form, cells = FORMS[name], rest.split(",") if rest.strip() else []

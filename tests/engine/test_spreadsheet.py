@@ -77,6 +77,12 @@ def test_expected_columns_find_the_header_above_a_row_of_words():
     assert [row.line for row in sheet.rows()] == [3, 4]
 
 
+@pytest.mark.parametrize(("header", "columns"), [("rates,level", ()), ("Rates, Level", {"rates", "level"})])
+def test_the_header_tells_commas_from_spaces(header, columns):
+    sheet = read_sheet(f"{header}\n4 2,30\n".encode(), columns=columns)
+    assert list(sheet.rows()) == [Row(2, ("4 2", "30"))]
+
+
 @pytest.mark.parametrize(
     ("contents", "cause"),
     [
