@@ -32,13 +32,18 @@ _SIGNATURES = {
     b"{\\rtf": "a rich-text document",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
+#: Invisible marks go, and full-width digits and signs become plain ones.
+_PLAIN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060")) | str.maketrans(
+    "０１２３４５６７８９．＋－／", "0123456789.+-/"
+)
 _DECLARATION = re.compile(r'\s*"?sep=([^\r\n])"?[,;\t ]*(?=[\r\n]|\Z)', re.IGNORECASE)
 #: What was meant as a value, valid or not: digits with at most a short unit, or a mark for a missing one.
 _VALUE = re.compile(
-    r"[-+−–(<>~'$€ ]*[.,]?\d[-+−\d\s.,:/'’_eE]*[a-zµμ%)]{0,3}|[-+]?(nan|inf|infinity|#?n/?a|null|#\S+[!?])",
+    r"(about|approx\.?|ca\.?|circa)?[-+−–(<>~≈'$€ ]*[.,]?\d[-+−\d\s.,:/'’_eE]*[a-zµμ%)]{0,3}"
+    r"|[-+]?(nan|inf|infinity|#?n/?a|null|#\S+[!?])",
     re.IGNORECASE,
 )
+_UNIT = re.compile(r"|[-–%#]|[mµμun]?s|sec(ond)?s?|min(ute)?s?|h|\[.*\]|\(.*\)")
 _COMMA_NUMBER = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
@@ -60,7 +65,7 @@ class Sheet:
 
     Attributes:
         name: What messages call the file.
-        header: The row that names the columns, if there is one. Rows above it are titles, and are skipped.
+        header: The row that names the columns, if any. Titles above it and a row of units below are skipped.
         delimiter: What separates cells; None where each line is one cell.
         decimal: The decimal mark that the file shows, "." or ","; None if it shows neither or both.
     """
@@ -130,10 +135,17 @@ def read_sheet(source: bytes | Path, name: str | None = None, *, columns: Collec
         raise InputError(f"{name} is empty")
     named = (at + 1 for at, row in enumerate(sample) if any(cell.lower() in columns for cell in row.cells))
     start = next(named, None) or _first_of_values(sample)
-    header = sample[start - 1] if start else None
+    header = last = sample[start - 1] if start else None
+    if (
+        last
+        and start > 1
+        and all(map(_UNIT.fullmatch, last.cells))
+        and len(sample[start - 2].cells) >= len(last.cells)
+    ):
+        header = sample[start - 2]
     marks = {mark for row in sample[start:] for cell in row.cells if (mark := _decimal_mark(cell))}
     decimal = marks.pop() if len(marks) == 1 else None
-    return Sheet(name, header, delimiter, decimal, header.line + 1 if header else 1, text)
+    return Sheet(name, header, delimiter, decimal, last.line + 1 if last else 1, text)
 
 
 def _printable(name: str) -> str:
@@ -167,7 +179,7 @@ def _decoded(contents: bytes, name: str) -> str:
         if encoding:
             raise InputError(f"{name} is not plain text, or is cut short; save the table as CSV") from None
         text = contents.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-    text = _INVISIBLE.sub("", text).rstrip("\x1a")
+    text = text.translate(_PLAIN).rstrip("\x1a")
     if control := _CONTROL.search(text):
         line = len(io.StringIO(text[: control.end()], newline="").readlines())
         raise InputError(f"{name}, line {line}: this is binary data, not plain text; save the table as CSV")

@@ -1,5 +1,6 @@
 """Observed times as an empirical law, and the files that they come in."""
 
+import math
 from array import array
 from collections.abc import Iterable
 from itertools import islice
@@ -15,6 +16,7 @@ from rarequeue.engine.spreadsheet import Row, Sheet
 #: A large sample's sums come from Taylor series about the centres of bins, and so take no longer than a
 #: small one's. The series are good to rounding while |tilt| × half a bin is at most _REACH.
 _BINS, _ORDER, _REACH = 4096, 12, 0.2
+_SUMMARIES = frozenset(("total", "totals", "subtotal", "grand total", "sum", "mean", "average", "median"))
 
 
 class WhichColumnError(InputError):
@@ -114,6 +116,9 @@ def read_times(sheet: Sheet, column: str | int | None = None) -> Measured:
     times = array("d", _numbers(sheet, sheet.rows(), at, len(names)))
     if not times:
         raise InputError(f"{sheet.name} has no numbers in column {at + 1}")
+    if len(times) > 10 and times[-1] > 0 and math.isclose(2 * times[-1], math.fsum(times), rel_tol=1e-4):
+        line = max(row.line for row in sheet.rows() if any(row.cells[at : at + 1]))
+        raise sheet.error(line, f"{times[-1]:g} is the sum of the times above it; delete that row")
     try:
         return Measured(times)
     except InputError as error:
@@ -130,7 +135,7 @@ def _position(sheet: Sheet, names: list[str], column: str | int | None) -> int:
         if len(filled) == 1:
             return filled.pop()
         line = (sheet.header or next(sheet.rows())).line
-        raise WhichColumnError(sheet.error(line, f"which column holds the times? There are {listed}"))
+        raise WhichColumnError(sheet.error(line, f"which column holds the times? The columns are {listed}"))
     wanted = " ".join(str(column).split()).casefold()
     found = [at for at in numbers if isinstance(column, str) and names[at - 1].casefold() == wanted]
     found = found or [at for at in numbers if str(at) == wanted]
@@ -147,6 +152,8 @@ def _numbers(sheet: Sheet, rows: Iterable[Row], at: int, width: int) -> Iterable
             raise sheet.error(line, f"there are {len(cells)} cells, but the table has {width}")
         if at >= len(cells) or not (cell := cells[at]):
             continue
+        if at and cells[0].lower().rstrip(":") in _SUMMARIES:
+            raise sheet.error(line, f"{cells[0]!r} marks a summary, not a measurement; delete that row")
         try:
             # Files have millions of rows, and the plain case is several times as fast.
             plain = pointed and cell.replace(".", "", 1).isdecimal()
