@@ -10,6 +10,7 @@ from typing import Any
 
 import panel as pn
 from bokeh.document import Document
+from panel.util.parameters import edit_readonly
 from panel_material_ui.template.base import Page
 
 from rarequeue.app import links, recipes, theme
@@ -56,10 +57,9 @@ class Dashboard:
         problems = self._follow_link(query)
 
         self._open: Tab | None = None
-        self._lesson, self._lesson_slot = (
-            LessonStep(context),
-            pn.Column(sizing_mode="stretch_width", margin=0),
-        )
+        self._lesson = LessonStep(context)
+        sticky = {"position": "sticky", "top": "0", "z-index": "10"}
+        self._lesson_slot = pn.Column(sizing_mode="stretch_width", margin=0, styles=sticky)
         self._header = Header(
             context, self._recipes, tabs=[[key, tab.title] for key, tab in self.tabs.items()]
         )
@@ -81,6 +81,9 @@ class Dashboard:
             theme_config=theme.PAGE_THEME, raw_css=[read_text("page.css")], favicon=_LOGO,
         )  # fmt: skip
 
+        # The page follows a flag of the whole server, so that each visitor's click would update every page.
+        with edit_readonly(self.page):
+            self.page.busy = False
         self.page.param.watch(self._theme_toggled, "dark_theme")
         context.param.watch(self._redraw, "theme")
         for _, settings in self.groups:

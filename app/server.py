@@ -1,6 +1,7 @@
 """The web server behind `rarequeue serve`."""
 
 import asyncio
+import gc
 import webbrowser
 from contextlib import suppress
 from typing import Any
@@ -38,6 +39,9 @@ async def _serve(address: str, port: int, origins: list[str], prefix: str, show:
     except ValueError as error:
         raise InputError(f"--allow-origin takes HOST or HOST:PORT: {error}") from None
     server.start()
+    # The collector holds the GIL. Spare it the libraries' objects, which stay, and run it less often.
+    gc.freeze()
+    gc.set_threshold(30_000)
     warm_up()
     url = f"http://{origins[-1] if address != '127.0.0.1' else origins[0]}/{prefix}{'/' * bool(prefix)}"
     print(f"rarequeue is at {url} (Ctrl-C stops it)", flush=True)

@@ -68,6 +68,12 @@ def figure(x_label: str, y_label: str, **options: Any) -> Any:
     """A Bokeh figure that fills its card, with no tools unless `options` name some."""
     options = {"tools": "", "toolbar_location": None, "sizing_mode": "stretch_both", **options}
     plot: Any = plotting.figure(x_axis_label=x_label, y_axis_label=y_label, **options)
+    return styled(plot)
+
+
+def styled(plot: Any) -> Any:
+    """A Bokeh figure with the page's margins, and type that grows in projector mode."""
     plot.toolbar.logo = None
     plot.update(min_border_top=6, min_border_right=14, outline_line_color=None, context_menu=None)
+    plot.stylesheets = [":host { font-size: 0.8125rem !important; }"]
     return plot

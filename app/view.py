@@ -219,7 +219,7 @@ class Tab:
     @cached_property
     def grid(self) -> pn.Column:
         """The cards, in two columns where there is room."""
-        columns = "repeat(auto-fit, minmax(max(min(100%, 25rem), 34%), 1fr))"
+        columns = "repeat(auto-fit, minmax(max(min(100%, 400px), 34%), 1fr))"
         styles = {"display": "grid", "grid-template-columns": columns, "gap": "0.625rem"}
         return pn.Column(
             *(view.card for view in self.views), styles=styles, sizing_mode="stretch_width", margin=0

@@ -63,6 +63,9 @@ export function render({model, el}) {
   sizes.observe(bar)
   model.on("remove", () => sizes.disconnect())
 
+  // On a phone the open drawer would hide the first screen.
+  if (innerWidth < 600) setTimeout(() => [...descendants(document.body)].find(each => each.matches(".MuiBackdrop-root"))?.click())
+
   const link = () => `${location.origin}${location.pathname}?${model.page.query}`
   let timer
   const show = () => {

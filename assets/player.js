@@ -29,7 +29,7 @@ export function render({model, el}) {
   const counter = make("output", {"aria-live": "off"})
   el.append(...layers, make("div", {className: "transport"}, play, step, speed), counter)
 
-  let paths = [], length = 0, pace = 1, clock = 0, drawn = 0, frame = null, last = 0, place, colours
+  let data = {}, paths = [], length = 0, pace = 1, clock = 0, drawn = 0, frame = null, last = 0, place, colours
   let playing = false, wanted = !matchMedia("(prefers-reduced-motion: reduce)").matches
 
   const trace = (pen, points) => points.forEach((point, i) => pen[i ? "lineTo" : "moveTo"](...place(point)))
@@ -42,7 +42,7 @@ export function render({model, el}) {
   }
 
   function layOut() {
-    const {data} = model, width = el.clientWidth, height = el.clientHeight
+    const width = el.clientWidth, height = el.clientHeight
     if (!data.size || !width || !height) return
     const style = getComputedStyle(el), em = 0.9 * parseFloat(style.fontSize)
     colours = {ink: style.color, muted: style.getPropertyValue("--rq-muted") || "grey", line: style.getPropertyValue("--rq-line") || "lightgrey"}
@@ -90,7 +90,7 @@ export function render({model, el}) {
       drawn = 0
     }
     heads.clearRect(0, 0, width, height)
-    stroke(heads, model.data.route, colours.ink, 2.5, [8, 5])
+    stroke(heads, data.route, colours.ink, 2.5, [8, 5])
     trails.globalAlpha = paths.length > 60 ? 0.5 : 0.8
     for (const {states, born, end, colour} of paths) {
       if (now < born) continue
@@ -125,10 +125,11 @@ export function render({model, el}) {
   }
 
   function load() {
-    const same = JSON.stringify(model.data.paths) == el.loaded
-    el.loaded = JSON.stringify(model.data.paths)
+    const before = JSON.stringify(data.paths)
+    data = JSON.parse(model.data)
+    const same = JSON.stringify(data.paths) == before
     if (!same) {
-      paths = (model.data.paths ?? []).map(decode)
+      paths = (data.paths ?? []).map(decode)
       const ends = paths.map(path => path.end).sort((a, b) => a - b)
       length = ends.at(-1) ?? 0
       pace = Math.max(SLOWEST, length / 3 / DURATION, (ends[Math.floor(0.8 * ends.length)] ?? 0) / DURATION)

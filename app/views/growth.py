@@ -112,5 +112,4 @@ class Growth(View[_Request, _Curves]):
 
 def _styled(plot: Any, element: Any) -> None:
     plot.state.yaxis.update(formatter=theme.powers_of_ten(), ticker=theme.round_powers())
-    plot.state.update(outline_line_color=None, min_border_right=14)
-    plot.state.toolbar.active_drag = None
+    theme.styled(plot.state).toolbar.active_drag = None

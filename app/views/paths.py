@@ -1,5 +1,6 @@
 """Sample paths against the most likely one."""
 
+import json
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,6 +40,7 @@ class _Wish:
 class _Drawing:
     paths: list[tuple[int, SamplePath]]
     data: dict[str, Any]
+    encoded: str
     caption: str
 
 
@@ -98,10 +100,10 @@ class Paths(View[_Wish, _Drawing]):
             data["shading"] = _shading(request, float(width))
         except InputError as error:
             caption += f" No shading: {error}."
-        return _Drawing(paths, data, caption)
+        return _Drawing(paths, data, json.dumps(data, separators=(",", ":")), caption)
 
     def draw(self, result: _Drawing) -> None:
-        self._player.data = data = result.data
+        self._player.data, data = result.encoded, result.data
         legend = [("most likely", self.ink, "dash"), ("overflow", theme.BAD, "line")]
         legend += [("slow-down", theme.MUTED, "dash")] * bool(data["threshold"])
         legend += [("buffer", theme.MUTED, "line")] * bool(data["wall"])
@@ -143,9 +145,8 @@ def _sampled(model: Model, method: Method, seed: int) -> tuple[list[tuple[int, S
     paths = sample_paths(model, method, count=_COUNT, seed=seed, steps=_STEPS)
     hits, cut = (sum(each.ending == ending for each in paths) for ending in ("overflow", "cut"))
     unfinished = f", {cut} are cut off" if cut else ""
-    return [
-        (0, each) for each in paths
-    ], f"{title}: {hits} of {_COUNT} overflow{unfinished}; grey ones do not."
+    words = f"{title}: {hits} of {_COUNT} overflow{unfinished}; grey ones do not."
+    return [(0, each) for each in paths], words if hits < _COUNT else f"{title}: all {_COUNT} overflow."
 
 
 def _encoded(born: int, sample: SamplePath, truth: float) -> dict[str, Any]:
@@ -171,7 +172,7 @@ def _shading(wish: _Wish, width: float) -> list[tuple[float, list[Any]]]:
         return _bands(n1, n2, values, np.linspace(values.min(), values.max() + 1e-9, 9), 0.42)
     if wish.underlay == "visits":
         visits = expected_visits(model)[: int(width) + 1]
-        stride = level // 125 + 1
+        stride = level // 70 + 1
         values = np.log10(np.maximum(visits[::stride, ::stride].T, 1e-9))
         n1, n2 = np.meshgrid(*(stride * np.arange(float(size)) for size in values.shape[::-1]))
         return _bands(n1, n2, values, np.append(np.linspace(-3, 0, 10), 99), 0.75)
@@ -185,6 +186,6 @@ def _bands(
     bands = []
     for band, ([points], [offsets]) in enumerate(contours.multi_filled(edges), 1):
         if points is not None:
-            rings = [ring.round(2).tolist() for ring in np.split(points, offsets[1:-1])]
+            rings = [ring.round(1).tolist() for ring in np.split(points, offsets[1:-1])]
             bands.append((darkest * band / (len(edges) - 1), rings))
     return bands

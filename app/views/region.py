@@ -101,7 +101,10 @@ class RegionMap(View[_Wish, tuple[_Wish, Painting]]):
         if request.window is None:
             return request, _atlas_painting(request.layer)
         check_method(request.field.plane, request.field.method)
-        return ((request, _painting(request.layer, each)) for each in refine(request.field, request.window))
+        return (
+            (request, _painting(request.layer, each))
+            for each in refine(request.field, request.window, 80 if self._settings else 40)
+        )
 
     def draw(self, result: tuple[_Wish, Painting]) -> None:
         wish, painting = result

@@ -9,8 +9,10 @@ from rarequeue.engine import Method, Model
 from rarequeue.engine.measures.subsolution import subsolution
 from rarequeue.engine.measures.table import resolve
 
+_Request = tuple[Model, Method]
 
-class SubsolutionSurface(View[tuple[Model, Method], dict[str, Any]]):
+
+class SubsolutionSurface(View[_Request, tuple[_Request, dict[str, Any]]]):
     title = "The subsolution"
     hint = (
         "Wᵟ is the lowest of a few planes, and stands in for −log P / L, the cost of reaching overflow from "
@@ -23,24 +25,24 @@ class SubsolutionSurface(View[tuple[Model, Method], dict[str, Any]]):
         self._surface = Surface(sizing_mode="stretch_both")
         return self._surface
 
-    def request(self) -> tuple[Model, Method]:
+    def request(self) -> _Request:
         return self.scene.model(), self.scene.chosen("subsolution")
 
-    def compute(self, request: tuple[Model, Method]) -> dict[str, Any]:
+    def compute(self, request: _Request) -> tuple[_Request, dict[str, Any]]:
         model, method = request
         design, factor = subsolution(model, resolve(model, method)), _magnification(model)
-        widened = replace(
-            method, epsilon=min(design.epsilon * factor, 1e3), delta=min(design.delta * factor, 1e3)
-        )
-        return surface_data(model, widened) | {"factor": factor, "true": surface_data(model, method)}
+        epsilon, delta = (min(width * factor, 1e3) for width in (design.epsilon, design.delta))
+        return request, surface_data(model, replace(method, epsilon=epsilon, delta=delta))
 
-    def draw(self, result: dict[str, Any]) -> None:
-        self._surface.param.update(data=result | {"true": None}, dark=self.context.dark)
-        wider = f" Its boundary strips are drawn {result['factor']} times as wide." * (result["factor"] > 1)
+    def draw(self, result: tuple[_Request, dict[str, Any]]) -> None:
+        (model, _), data = result
+        self._surface.param.update(data=data, dark=self.context.dark)
+        factor = _magnification(model)
+        wider = f" Its boundary strips are drawn {factor} times as wide." * (factor > 1)
         self.describe(f"The cure: its slope sets the tilt, state by state.{wider}")
 
-    def table(self, result: dict[str, Any]) -> Table:
-        return surface_table(result["true"])
+    def table(self, result: tuple[_Request, dict[str, Any]]) -> Table:
+        return surface_table(surface_data(*result[0]))
 
 
 def _magnification(model: Model) -> int:

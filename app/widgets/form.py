@@ -6,6 +6,7 @@ explained under its field. The stock sliders would clamp or drop it in silence.
 
 from typing import Any
 
+import panel as pn
 import param
 
 from rarequeue.app.settings import Settings
@@ -62,13 +63,18 @@ class Form(Component):
         self.refresh()
 
     def _handle_msg(self, data: Any) -> None:
-        name, self._heard = data["name"], data["count"]
+        # All that follows from one entry leaves as one message.
+        with pn.io.unlocked():
+            self._heard = data["count"]
+            self._enter(data["name"], str(data["text"]))
+
+    def _enter(self, name: str, text: str) -> None:
         if name in self._shown and name not in self._settings.blocked():
             self._errors.pop(name, None)
             if isinstance(self._settings.parameter(name), param.Action):
                 getattr(self._settings, name)(self._settings)
             else:
-                self._errors |= self._settings.assign({name: str(data["text"])})
+                self._errors |= self._settings.assign({name: text})
         self.refresh()
 
 

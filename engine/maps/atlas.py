@@ -86,7 +86,8 @@ def _clear_verdict(errors: list[float], last: bool) -> str:
     if verdict == "infinite":
         return verdict
     ratio = growth.growth_ratio(errors)
-    clear = last or ratio < 0.25 or abs(ratio - 2) < 0.3
+    # An r above 2 is growth faster than exponential, which may end in infinite variance.
+    clear = last or ratio < 0.25 or 1.7 < ratio < 2.02
     return verdict if clear and verdict != "polynomial" else "undecided"
 
 

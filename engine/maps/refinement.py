@@ -13,8 +13,8 @@ from scipy.spatial import KDTree
 
 from rarequeue.engine.compiled import Bools, Floats
 
-#: Pixels across a picture; samples across the window at first, and at least so many at the end.
-_PIXELS, _COARSE, _FINE = 200, 12, 80
+#: Pixels across a picture, and samples across the window at first.
+_PIXELS, _COARSE = 256, 12
 #: Seconds of work before the first picture, and between later ones.
 _FIRST_LOOK, _NEXT_LOOK = 0.3, 0.25
 
@@ -59,8 +59,11 @@ def _sample(field: Field, x: float, y: float) -> tuple[float, float]:
     return field.at(x, y)
 
 
-def refine(field: Field, window: Window) -> Generator[Picture]:
-    """Ever finer pictures of a window. Grids are nested powers of two, so a zoom reuses what is known."""
+def refine(field: Field, window: Window, fine: int = 80) -> Generator[Picture]:
+    """Ever finer pictures of a window, up to at least `fine` samples across.
+
+    Grids are nested powers of two, so a zoom reuses what is known.
+    """
     across = ((np.arange(_PIXELS) + 0.5) / _PIXELS)[:, None]
     corner, size = np.array([window.left, window.bottom]), np.diff(np.reshape(window, (2, 2)))[:, 0]
     x, y = np.meshgrid(*(corner + across * size).T)
@@ -75,7 +78,7 @@ def refine(field: Field, window: Window) -> Generator[Picture]:
         return Picture(window, samples, nearest, spacing)
 
     due, spacing = time.monotonic() + _FIRST_LOOK, 0.0
-    for spacing, point in _points(field, window):
+    for spacing, point in _points(field, window, fine):
         rows.append((*point, *_sample(field, *point)))
         if time.monotonic() > due:
             yield picture(spacing)
@@ -83,9 +86,9 @@ def refine(field: Field, window: Window) -> Generator[Picture]:
     yield picture(spacing)
 
 
-def _points(field: Field, window: Window) -> Iterator[tuple[float, tuple[float, float]]]:
+def _points(field: Field, window: Window, fine: int) -> Iterator[tuple[float, tuple[float, float]]]:
     extent = max(window.right - window.left, window.top - window.bottom)
-    first, last = (math.ceil(math.log2(count / extent)) for count in (_COARSE, _FINE))
+    first, last = (math.ceil(math.log2(count / extent)) for count in (_COARSE, fine))
     for depth in range(first, last + 1):
         scale = 2**depth
         i, j = (

@@ -44,6 +44,7 @@ class Visitor:
         page = (await AsyncHTTPClient().fetch(url, request_timeout=PATIENCE)).body.decode()
         token = re.search(r'"token":"([^"]+)"', page)[1]
         self.socket = await websocket_connect(f"ws{url[4:]}ws", subprotocols=["bokeh", token])
+        assert "ACK" in await self.socket.read_message()
         await self.send("PULL-DOC-REQ", {})
         while not (isinstance(text := await self.socket.read_message(), str) and '"roots"' in text):
             assert text is not None

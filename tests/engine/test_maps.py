@@ -98,7 +98,7 @@ def test_refinement_ends_close_to_the_field_and_reuses_its_samples():
     list(refine(field, Window()))
     *_, picture = refine(field, window)
     assert len(field.calls) == len(set(field.calls))
-    x, y = np.meshgrid(*2 * [np.linspace(0.25, 0.75, 401)[1::2]])
+    x, y = np.meshgrid(*2 * [np.linspace(0.25, 0.75, 513)[1::2]])
     shown = picture.nearest >= 0
     assert shown[x + y < 0.999].all()
     assert not shown[x + y > 1.001].any()
