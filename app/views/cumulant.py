@@ -1,5 +1,6 @@
 """Λ(t) with its root."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -71,8 +72,9 @@ class Cumulant(QueueView[Setup, _Curve]):
         self._plot.y_range.update(
             start=1.35 * result.values.min(), end=max(result.values[-1], -result.values.min())
         )
+        where = "far to the right" if value < math.inf else "outside the domain of Λ"
         self.describe(
-            "" if shown else f"The tilt {tilt:.4g} is outside the domain of Λ.",
+            "" if shown else f"The tilt {tilt:.4g} is {where}.",
             [
                 (f"root w = {root:.5g}", theme.GOOD, "dot"),
                 (f"tilt t = {tilt:.4g}", theme.ACCENT, "dot"),

@@ -18,8 +18,9 @@ _SEARCH, _EVENTS = 2_000_000, 1_000_000
 
 
 def cumulant_curve(queue: Queue, tilt: float) -> tuple[Floats, Floats]:
-    """Tilts from 0 to past both `tilt` and the start of infinite variance, and Λ at each of them."""
-    top = max(-2.5 * queue.cumulant(queue.critical_tilt), 1.25 * queue.cumulant(tilt))
+    """Tilts from 0 into infinite variance, and past `tilt` if that leaves the root in sight; and Λ there."""
+    depth, height = -queue.cumulant(queue.critical_tilt), queue.cumulant(tilt)
+    top = max(2.5 * depth, 1.25 * height if height < 20 * depth else 0)
     tilts = np.linspace(0, queue.rising_root(top), _POINTS)
     return tilts, np.array([queue.cumulant(each) for each in tilts.tolist()])
 
