@@ -15,12 +15,13 @@ import math
 import numpy as np
 from scipy.special import exprel
 
-from rarequeue.engine.chain import Measure, build_chain
+from rarequeue.engine.chain import Measure, build_chain, widest
 from rarequeue.engine.compiled import Floats
 from rarequeue.engine.measures.envelope import envelope
 from rarequeue.engine.measures.zero_variance import h_transform
 from rarequeue.engine.method import Method, Recipe, two_nodes_only
 from rarequeue.engine.model import Model
+from rarequeue.engine.paths import vertical_decay
 
 
 def log_h(model: Model, width: int) -> Floats:
@@ -32,14 +33,25 @@ def log_h(model: Model, width: int) -> Floats:
     if model.event == "last-busy":
         return climb[: width + 2]
     axis = _along_axis(model, climb)[: width + 2, None]
+    arrival, first, second = model.rates
+    if arrival < min(first, second):
+        # The term acts all the time, but the excess only while n₂ = 0, a share 1 − ρ₂ of it.
+        axis += 0.75 * (1 - _exposure(model)) * math.log(max(1 - arrival / second, 1 / _room(model)))
     # Shifted by this much, the axis term is a pure exponential near n₁ = 0, like Sezer's.
-    shift = axis[1, 0] + math.log(model.rates[0] / _margins(model)[0])
+    shift = axis[1, 0] + math.log(arrival / _margins(model)[0])
     return _cushioned(model, np.logaddexp(climb[: width + 2], np.logaddexp(axis, shift)), shift)
 
 
 def _exposure(model: Model) -> float:
-    """From 0 to 1, how often server 1 is slowed or overloaded while queue 1 stocks up on the axis."""
+    """How far a slowed or overloaded server 1 voids the sum along the axis: 0 for not at all, 1 for fully.
+
+    If arrivals outrun both servers, emptying both queues is rarer than emptying queue 1, by a factor for
+    each job. The result then exceeds 1 by as much.
+    """
     arrival, first, second = model.rates
+    if arrival > max(first, second):
+        per_job = math.log(first / arrival / vertical_decay(first, second, arrival))
+        return math.exp(min(per_job * (widest(model) or 1), 500))
     if arrival >= first:
         return 1.0
     return min(arrival / second, 1) ** model.slow_from if model.slow_from < model.level else 0.0
@@ -82,10 +94,15 @@ def _along_axis(model: Model, climb: Floats) -> Floats:
     return axis
 
 
+def _room(model: Model) -> int:
+    """The jobs that a queue can gain. A load within its inverse of 1 cannot be told from 1."""
+    return min(model.level, model.first_buffer or model.level)
+
+
 def _margins(model: Model) -> list[float]:
-    """Each |μ − λ|, the smaller first. A load within 1/L of 1 cannot be told from 1."""
+    """Each |μ − λ|, the smaller first."""
     arrival, *service = model.rates
-    return sorted(max(abs(rate - arrival), rate / model.level) for rate in service)
+    return sorted(max(abs(rate - arrival), rate / _room(model)) for rate in service)
 
 
 def _cushioned(model: Model, guess: Floats, axis_term: float) -> Floats:

@@ -35,6 +35,18 @@ def test_the_error_stays_small_in_heavy_traffic(service):
     assert error(Model(1, service, 250)) < 10
 
 
+def test_heavy_traffic_at_equal_rates_does_not_look_exponential_for_the_last_queue():
+    low, high = (error(Model(0.325, (0.3375, 0.3375), level, "last")) for level in (50, 100))
+    assert high < 2 * low
+
+
+@pytest.mark.parametrize("event", ["total", "last"])
+@pytest.mark.parametrize("rates", [(0.6, 0.1, 0.3), (0.4, 0.2, 0.4), (0.3, 0.3, 0.4), (3, 2, 6)])
+def test_an_overloaded_first_server_keeps_the_error_bounded(rates, event):
+    low, high = (error(Model(rates[0], rates[1:], level, event, first_buffer=9)) for level in (100, 400))
+    assert high < min(1.1 * low, 20)
+
+
 @pytest.mark.parametrize("row", TEN, ids=label)
 def test_the_error_for_the_last_queue_is_small_and_grows_slowly(row):
     low, middle, high = (error(model_of(row).at_level(level)) for level in (50, 100, 200))
