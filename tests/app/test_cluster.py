@@ -3,6 +3,7 @@
 import socket
 import subprocess
 import sys
+import time
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -101,6 +102,12 @@ def test_a_worker_may_stop_in_mid_run(running):
     assert replace(result, seconds=0) == replace(estimate(model, **options), seconds=0)
 
 
+def test_leaving_the_cluster_releases_whoever_waits_for_it(running):
+    with cluster.connected(running[0].scheduler.address) as executor:
+        future = executor.submit(time.sleep, 2)
+    assert future.cancelled()
+
+
 def test_workers_of_another_version_are_refused(running, monkeypatch):
     monkeypatch.setattr(cluster, "VERSION", "0.0.0")
     with (
@@ -138,3 +145,12 @@ def test_without_dask_the_extra_is_named(monkeypatch):
             cluster.connected(f"{LOOPBACK}:{dead.getsockname()[1]}"),
         ):
             pass
+
+
+@pytest.mark.parametrize(
+    "address", ["", LOOPBACK, f"{LOOPBACK}:port", f"{LOOPBACK}:99999", f"post://{LOOPBACK}:0"]
+)
+def test_a_malformed_address_is_refused_before_any_connection(address, monkeypatch):
+    monkeypatch.delattr(distributed, "Client")
+    with pytest.raises(InputError, match="takes an address such as"), cluster.connected(address):
+        pass
