@@ -30,9 +30,9 @@ class Question:
     seed: int
     change: float = 0.0
 
-    def search(self, *, quick: bool = True) -> Search:
+    def search(self, *, quick: bool = True, sketch: bool = True) -> Search:
         """A search that has yet to run."""
-        return Search.of(self.model, self.target, Reader(self.seed, quick))
+        return Search.of(self.model, self.target, Reader(self.seed, quick, sketch=sketch))
 
 
 class SizingSettings(TabSettings):

@@ -63,11 +63,11 @@ class Answer(SizingView[_Answer]):
 
 def _answers(question: Question) -> Generator[Sizing | int]:
     """The levels tried, a quick answer, and the exact one if that is slower but within reach."""
-    search = question.search()
+    search = question.search(sketch=False)
     yield from search.run()
     result = search.result()
     if result.confidence is not None and _solvable(question.model.at_level(result.level)):
-        search = question.search(quick=False)
+        search = question.search(quick=False, sketch=False)
         yield from (result for _ in search.run(result.level))
     yield search.result()
 
@@ -96,7 +96,7 @@ class OtherTargets(SizingView[_Levels]):
         "line until it is empty again, and a long, busy line has few and long cycles. The mean time "
         "between cycles that overflow is then the better guide. It is in the unit of time of the rates, and "
         "known for the total on a line without slow-down or first buffer.\n\n"
-        "≈ marks a quick simulation, which can be a little off; make it the target to have it confirmed."
+        "≈ marks an asymptotic formula or a quick simulation; make it the target to have it confirmed."
     )
 
     def body(self) -> Text:

@@ -17,6 +17,9 @@ from rarequeue.engine.lines.sensitivity import curve
 from rarequeue.engine.notation import percent, readable
 from rarequeue.engine.result import Z_95
 
+_COLOURS = theme.METHOD_COLOURS | {"asymptotic": theme.MUTED}
+_TITLES = METHOD_TITLES | {"exact": "Exact", "asymptotic": "Asymptotic formula"}
+
 
 @dataclass(frozen=True)
 class _Curve:
@@ -30,8 +33,8 @@ class LevelCurve(SizingView[_Curve]):
         "The probability that a busy cycle overflows, at each level. It ends in a straight line: "
         "every further place divides it by the same factor. Any level at which the curve is in the green "
         "meets the target.\n\n"
-        "Points are exact where a solve takes only a moment. The others are simulated, with an error that is "
-        "smaller than their dot; hover for the figures."
+        "Points are exact where a solve takes only a moment. The others come from a formula that is good to "
+        "about 0.1% where it is used, or from a quick simulation; hover for the figures."
     )
 
     def body(self) -> Any:
@@ -59,7 +62,7 @@ class LevelCurve(SizingView[_Curve]):
 
     def draw(self, result: _Curve) -> None:
         readings, target = result.readings, result.log10_target
-        colours = {at.method: theme.METHOD_COLOURS.get(at.method, self.ink) for at in readings}
+        colours = {at.method: _COLOURS.get(at.method, self.ink) for at in readings}
         self._source.data = {
             "level": [at.level for at in readings],
             "log10": [at.log10_probability for at in readings],
@@ -77,7 +80,7 @@ class LevelCurve(SizingView[_Curve]):
             "y": [at.log10_probability for at in first],
         }
         self._line.glyph.line_color = self.ink
-        legend = [(METHOD_TITLES.get(name, "Exact"), colour, "dot") for name, colour in colours.items()]
+        legend = [(_TITLES[name], colour, "dot") for name, colour in colours.items()]
         self.describe("", [*legend, ("Target", theme.GOOD, "dash")])
 
     def table(self, result: _Curve) -> Table:
@@ -86,5 +89,5 @@ class LevelCurve(SizingView[_Curve]):
 
 
 def _text(reading: Reading) -> str:
-    margin = f" ± {percent(Z_95 * reading.relative_standard_error)}" * (reading.method != "exact")
+    margin = f" ± {percent(Z_95 * reading.relative_standard_error)}" * (reading.method in METHOD_TITLES)
     return readable(reading.log10_probability) + margin

@@ -29,7 +29,7 @@ class RateShifts(SizingView[_Shifts]):
         "to the right means a larger buffer. The longest bars show the rates to measure most carefully, and "
         "the server whose upgrade saves most.\n\n"
         "Levels are interpolated, so that an effect of less than one place shows too. Where the exact solver "
-        "would be slow they are simulated, and the shortest bars are then mostly noise."
+        "would be slow they come from an asymptotic formula or, failing that, from a quick simulation."
     )
 
     def body(self) -> Any:
@@ -63,6 +63,8 @@ class RateShifts(SizingView[_Shifts]):
         places = {name: at for at, name in enumerate(rates)}
         known = [shift.levels for shift in found if shift.levels is not None]
         low, high = min([0, *known]), max([1, *known])
+        if len(known) < len(found):
+            high = max(1.2 * high, -low)
         rows = []
         for shift in found:
             lower, levels = shift.factor < 1, high if shift.levels is None else shift.levels

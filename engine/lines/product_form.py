@@ -49,3 +49,21 @@ def check_steps(steps: float, advice: str) -> None:
             f"this line empties so seldom that one replication takes about {readable(math.log10(steps), 1)} "
             f"steps, and the limit is {readable(math.log10(MAX_STEPS), 1)}; {advice}"
         )
+
+
+def log_asymptotes(model: Model) -> Floats:
+    """log(G(L − 1) − G(L)), which log P approaches, for each L up to the model's level.
+
+    The relative error is of the order of G. It is NaN where G is above 0.001, and on other than plain lines.
+    """
+    values = np.full(model.level + 1, np.nan)
+    if has_product_form(model):
+        sums = log_sums(log_loads(model), model.level)[-1]
+        levels = np.flatnonzero(sums[:-1] <= math.log(1e-3)) + 1
+        values[levels] = sums[levels - 1] + np.log(-np.expm1(sums[levels] - sums[levels - 1]))
+    return values
+
+
+def has_product_form(model: Model) -> bool:
+    """Whether the event is `total` from the default start, on a line that is plain at every level."""
+    return model.event == "total" and model.starts_afresh and not model.slows and model.first_buffer is None

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from rarequeue.engine.errors import InputError, TooLargeError
 from rarequeue.engine.estimation import MAX_REPLICATIONS, is_milestone, stream
 from rarequeue.engine.judgement import quick_level
+from rarequeue.engine.lines.product_form import log_asymptotes
 from rarequeue.engine.model import Model
 from rarequeue.engine.solving import exact
 
@@ -17,13 +18,14 @@ from rarequeue.engine.solving import exact
 DEVIATIONS, CONFIDENCE = 4, 0.99
 #: A simulation reaches the first relative standard error, and goes on to the second while it is undecided.
 _COARSE, _FINE = 0.03, 0.003
+_SKETCHY = 0.06
 #: It ends sooner after so many steps, if it has enough hits for a bound; without them, after ten times more.
 _STEPS, _LEAST_HITS = 3e8, 100
 
 
 @dataclass(frozen=True)
 class Reading:
-    """The probability at one level. `method` is `exact`, with an error of 0, or what simulated it."""
+    """The probability at one level. `method` is `exact`, `asymptotic`, or what simulated it."""
 
     level: int
     log10_probability: float
@@ -42,12 +44,14 @@ class Reader:
 
     Attributes:
         quick: Simulate wherever an exact solve would take more than a moment.
+        sketch: For a picture: take the asymptotic formula where it holds, and simulate coarsely.
     """
 
     seed: int = 0
     quick: bool = False
     threads: int | None = None
     executor: Executor | None = None
+    sketch: bool = False
 
     def read(self, model: Model, undecided: Callable[[Reading], bool]) -> Generator[int, None, Reading]:
         """Take a reading, and yield the level now and then so that the caller may give up."""
@@ -57,10 +61,12 @@ class Reader:
                 return Reading(model.level, exact(model).log10_probability)
             except TooLargeError:
                 pass
+        if self.sketch and not math.isnan(asymptote := float(log_asymptotes(model)[-1])):
+            return Reading(model.level, asymptote / math.log(10), method="asymptotic")
         run = stream(
             model, replications=MAX_REPLICATIONS, seed=self.seed, threads=self.threads, executor=self.executor
         )
-        look = 1_000
+        look, coarse = (200, _SKETCHY) if self.sketch else (1_000, _COARSE)
         with closing(run):
             for result in run:
                 yield model.level
@@ -78,7 +84,7 @@ class Reader:
                 )
                 if result.steps > _STEPS:
                     return reading
-                if result.replications >= look and error <= _COARSE:
+                if result.replications >= look and error <= coarse:
                     if error <= _FINE or not undecided(reading):
                         return reading
                     look = 2 * result.replications

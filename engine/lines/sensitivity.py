@@ -1,6 +1,6 @@
 """Around a sizing: the probability at other levels, and the level needed for other targets and rates.
 
-These draw pictures, so a simulated reading is coarse and is taken at its face value.
+These draw pictures, so a reading is taken at its face value.
 """
 
 import math
@@ -46,7 +46,7 @@ def curve(search: Search) -> Generator[list[Reading]]:
     yield from (so_far() for _ in search.narrow(0))
     top = min(search.bracket(0)[1] * 5 // 4 + 2, MAX_LEVEL)
     levels = np.linspace(search.lowest, top, _POINTS).round().astype(int).tolist()
-    for at in (*levels[::-4], *levels):
+    for at in reversed(levels):
         if at not in search.readings:
             yield from (so_far() for _ in search.read(at))
     yield so_far()

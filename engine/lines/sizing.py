@@ -7,8 +7,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from rarequeue.engine.errors import InputError, finite, whole
-from rarequeue.engine.lines.product_form import log_cycle_time
+from rarequeue.engine.lines.product_form import has_product_form, log_asymptotes, log_cycle_time
 from rarequeue.engine.lines.readings import CONFIDENCE, Reader, Reading, lowest_level
 from rarequeue.engine.model import MAX_LEVEL, Model
 from rarequeue.engine.notation import readable
@@ -145,11 +147,17 @@ class Search:
         heights = {self.lowest - 1: 0.0} | {level: at.bound(side) for level, at in self.readings.items()}
         if high > MAX_LEVEL:
             if not self.readings:
-                return self.lowest + 3
+                return self._first_guess()
             low, high = max((level for level in heights if level < 0.9 * low), default=self.lowest - 1), low
         fall = (heights[low] - heights[high]) / (high - low)
         # Solves grow dear with the level, so none is tried far beyond the last.
         return min(low + (heights[low] - self.log10_target) / max(fall, 1e-12), 3 * high)
+
+    def _first_guess(self) -> int:
+        """Where the asymptotic formula crosses the target, if it does; otherwise a level that is cheap."""
+        excess = log_asymptotes(self.model) / math.log(10) - self.log10_target
+        crossings = np.flatnonzero((excess[:-1] > 0) & (excess[1:] <= 0))
+        return int(crossings[0]) + 1 if len(crossings) else self.lowest + 3
 
     def result(self) -> Sizing:
         """The answer, once `run` has ended."""
@@ -176,6 +184,6 @@ class Search:
 
 def log10_mean_time(model: Model, log10_probability: float) -> float | None:
     """The mean time between busy cycles that overflow, 1/(λ π(0) P), where the line has product form."""
-    if model.event != "total" or not model.starts_afresh or model.slows or model.first_buffer is not None:
+    if not has_product_form(model):
         return None
     return log_cycle_time(model) / math.log(10) - log10_probability

@@ -12,7 +12,7 @@ from rarequeue.engine import InputError, Model, estimate, exact
 from rarequeue.engine.errors import TooLargeError
 from rarequeue.engine.lines import moments
 from rarequeue.engine.lines.dynamics import moves_at
-from rarequeue.engine.lines.product_form import log_sums
+from rarequeue.engine.lines.product_form import log_asymptotes, log_sums
 from rarequeue.engine.measures.time_reversal import ENDLESS, Reversal
 
 REFERENCE = [
@@ -180,6 +180,17 @@ def test_two_node_features_are_refused_on_other_lines(nodes, options):
 def test_the_number_of_nodes_is_limited(nodes):
     with pytest.raises(InputError, match="1 to 20"):
         Model(1, [2] * nodes, 10)
+
+
+@pytest.mark.parametrize(
+    ("service", "level"),
+    [([1.01], 800), ([1.2, 1.2], 70), ([2, 2, 2], 22), ([3, 2, 2.1, 4], 19), ([20] * 8, 6)],
+)
+def test_the_asymptote_is_near_the_exact_answer(service, level):
+    model = Model(1, service, level)
+    asymptotes = log_asymptotes(model)
+    assert math.exp(asymptotes[-1]) == pytest.approx(exact(model).probability, rel=2e-3)
+    assert np.isnan(asymptotes[2])
 
 
 def test_sums_of_equal_loads_count_the_states():

@@ -6,7 +6,7 @@ from collections import deque
 
 import pytest
 
-from rarequeue.engine import InputError, Model, exact, size
+from rarequeue.engine import InputError, Model, estimate, exact, size
 from rarequeue.engine.lines.readings import Reader
 from rarequeue.engine.lines.sensitivity import curve, other_targets, shifts
 from rarequeue.engine.lines.sizing import Search
@@ -117,6 +117,15 @@ def test_shifts_follow_the_closed_form():
     for key, ratio in {("arrival", 0.5): 4, ("arrival", 1.5): 4 / 3, ("service1", 1.5): 3}.items():
         assert found[key].levels == pytest.approx(ruin_level(ratio, 1e-9) - base, abs=1e-6)
     assert (found["service1", 0.5].levels, found["service1", 0.5].obstacle) == (None, "unstable")
+
+
+def test_a_sketch_takes_the_formula_where_it_holds():
+    readings = last(curve(search(Model(1, [4] * 6, 2), 1e-9, quick=True, sketch=True)))
+    assert [readings[at].method for at in (0, -1)] == ["exact", "asymptotic"]
+    level = readings[-1].level
+    result = estimate(Model(1, [4] * 6, level), replications=10_000)
+    gap = 10 ** (readings[-1].log10_probability - result.log10_probability) - 1
+    assert abs(gap) < 4 * result.relative_standard_error
 
 
 def test_the_curve_and_other_targets_follow_it_too():
