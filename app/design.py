@@ -13,14 +13,15 @@ from rarequeue.app.jobs import Job
 from rarequeue.app.scene import Pieces, titled
 from rarequeue.app.settings import action
 from rarequeue.app.view import Context, TabSettings, View, sentence
-from rarequeue.engine import InputError, Method, Model, Piece, exact
+from rarequeue.engine import InputError, Method, Model, Piece
+from rarequeue.engine.errors import TooLargeError
 from rarequeue.engine.measures.subsolution import default_pieces, default_widths
 from rarequeue.engine.measures.table import resolve
 from rarequeue.engine.method import FORMS
 from rarequeue.engine.notation import readable
 from rarequeue.engine.studio.families import Member, locate
 from rarequeue.engine.studio.presets import DEFAULT, PRESETS, carried
-from rarequeue.engine.studio.tuning import tune_subsolution
+from rarequeue.engine.studio.tuning import log10_error, tune_subsolution
 
 _Request = TypeVar("_Request")
 _Result = TypeVar("_Result")
@@ -45,7 +46,10 @@ def signed(value: float, digits: int = 3) -> str:
 
 def error_text(model: Model, method: Method) -> str:
     """The exact relative error."""
-    return readable(exact(model, method).log10_relative_error or 0)
+    try:
+        return readable(log10_error(model, method))
+    except TooLargeError:
+        return "an error that does not settle"
 
 
 @lru_cache(maxsize=64)

@@ -1,6 +1,7 @@
 """What the theorem and the exact solver say about a design."""
 
 import math
+from dataclasses import replace
 
 from rarequeue.app.design import DesignView, Request
 from rarequeue.app.phrases import banner, number
@@ -8,6 +9,7 @@ from rarequeue.app.view import Table, sentence
 from rarequeue.app.widgets.text import Text
 from rarequeue.engine import Exact, exact
 from rarequeue.engine.studio.checker import CONDITIONS, Failure, caveat, check_subsolution
+from rarequeue.engine.studio.tuning import log10_error
 
 _Failures = tuple[Failure, ...]
 
@@ -21,7 +23,9 @@ class DesignVerdict(DesignView[Request, tuple[Exact, _Failures]]):
         return self._text
 
     def compute(self, request: Request) -> tuple[Exact, _Failures]:
-        return exact(*request), check_subsolution(*request)
+        model, method = request
+        answer = replace(exact(model), log10_relative_error=log10_error(model, method))
+        return answer, check_subsolution(*request)
 
     def draw(self, result: tuple[Exact, _Failures]) -> None:
         answer, failures = result

@@ -158,7 +158,8 @@ def _obstacle(model: Model) -> str | None:
     return two_nodes_only(model)
 
 
-def _measure(model: Model, method: Method, width: int) -> Measure:
+def subsolution_measure(model: Model, method: Method, width: int) -> Measure:
+    """The change of measure on the states with n₁ ≤ `width`."""
     chain, design = build_chain(model, width, self_loops=True), subsolution(model, method)
     lattice = chain.lattice
     weights = design.weights(lattice.n1 / model.level, lattice.n2 / model.level)
@@ -169,5 +170,5 @@ RECIPE = Recipe(
     "Subsolution",
     "Blends a few tilts by the state, so that the boundaries get one that suits them.",
     _obstacle,
-    _measure,
+    subsolution_measure,
 )

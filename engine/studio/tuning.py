@@ -9,12 +9,17 @@ import numpy as np
 from scipy.optimize import minimize
 
 from rarequeue.engine import moments
-from rarequeue.engine.chain import count_states
+from rarequeue.engine.chain import Measure, count_states
 from rarequeue.engine.compiled import Floats
-from rarequeue.engine.measures.subsolution import default_pieces, default_widths, subsolution
+from rarequeue.engine.errors import TooLargeError
+from rarequeue.engine.measures.subsolution import (
+    default_pieces,
+    default_widths,
+    subsolution,
+    subsolution_measure,
+)
 from rarequeue.engine.method import Method
 from rarequeue.engine.model import Model
-from rarequeue.engine.solving import exact
 from rarequeue.engine.studio.families import Member, locate
 from rarequeue.engine.studio.presets import subsolution_method
 
@@ -25,6 +30,11 @@ _EPSILONS, _DELTAS = (0.05, 20.0), (0.02, 40.0)
 #: Stands in for the logarithm of an infinite error, which the simplex cannot subtract.
 _WORST = 1e4
 _SOLVES_PER_PARAMETER = 50
+_MOST_WIDENING = 8
+
+
+class _UnsettledError(TooLargeError):
+    pass
 
 
 def search_model(model: Model) -> Model:
@@ -35,15 +45,40 @@ def search_model(model: Model) -> Model:
     return lower
 
 
-def _log10_error(model: Model, method: Method) -> float:
-    error = exact(model, method).log10_relative_error
-    assert error is not None
-    return error
+def log10_error(model: Model, method: Method) -> float:
+    """log₁₀ of a subsolution's exact relative error, with a bound on the work.
+
+    Raises:
+        TooLargeError: If the error still moves at many times the usual width in n₁, as it may
+            on the brink of infinite variance.
+    """
+    most = _MOST_WIDENING * next(moments.widths(model))
+
+    def measure(width: int) -> Measure:
+        if width > most:
+            raise _UnsettledError(
+                f"this design's exact error has not settled at n₁ = {most:,}; try another ε or δ"
+            )
+        return subsolution_measure(model, method, width)
+
+    log_moment = moments.log_second_moment(model, measure)
+    return moments.log_relative_error(log_moment, moments.log_probability(model)) / math.log(10)
+
+
+def _rated(model: Model, method: Method) -> float:
+    """The same for a search, to which an error that does not settle is as bad as an infinite one."""
+    try:
+        return log10_error(model, method)
+    except _UnsettledError:
+        return math.inf
 
 
 @dataclass(frozen=True, eq=False)
 class ErrorMap:
-    """log₁₀ of the exact relative error at `level`, shape (δL, εL); NaN where it is yet to come."""
+    """log₁₀ of the exact relative error at `level`, shape (δL, εL); NaN where it is yet to come.
+
+    An error that does not settle counts as infinite.
+    """
 
     level: int
     epsilons: Floats
@@ -61,7 +96,7 @@ def error_map(model: Model, method: Method) -> Iterator[ErrorMap]:
     yield ErrorMap(level, epsilons, deltas, errors.copy())
     for row, delta in zip(errors, deltas, strict=True):
         designs = (replace(method, epsilon=epsilon / level, delta=delta / level) for epsilon in epsilons)
-        row[:] = [_log10_error(model, design) for design in designs]
+        row[:] = [_rated(model, design) for design in designs]
         yield ErrorMap(level, epsilons, deltas, errors.copy())
 
 
@@ -80,10 +115,10 @@ def tune_subsolution(
         InputError: If the method is no subsolution, or the model is past the solver's limit.
     """
     method = subsolution_method(model, method)
-    before = _log10_error(model, method)
+    before = _rated(model, method)
     search = _Search(model, method, progress)
     tuned = search.method(search.best(), model)
-    return tuned if _log10_error(model, tuned) < before else method
+    return tuned if _rated(model, tuned) < before else method
 
 
 class _Search:
@@ -117,7 +152,7 @@ class _Search:
         self.solves += 1
         if self.progress:
             self.progress(min(self.solves / (2 * self.budget), 1.0))
-        return min(max(_log10_error(self.model, self.method(point, self.model)), -_WORST), _WORST)
+        return min(max(_rated(self.model, self.method(point, self.model)), -_WORST), _WORST)
 
     def best(self) -> Floats:
         """Scan the widths at the start and at the family's corners, then descend twice."""

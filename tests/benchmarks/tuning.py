@@ -7,9 +7,9 @@ from pathlib import Path
 
 from scipy.optimize import differential_evolution
 
-from rarequeue.engine import Method, Model, exact
+from rarequeue.engine import InputError, Method, Model, exact
 from rarequeue.engine.studio.presets import subsolution_pieces
-from rarequeue.engine.studio.tuning import tune_subsolution
+from rarequeue.engine.studio.tuning import log10_error, tune_subsolution
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from reference_values import model_of, rows
@@ -21,16 +21,16 @@ def evolved(model, name, method):
     """The least error that a general global optimiser finds over the same parameters."""
     free = 0 if name is None else 3 if name == "four-pieces" else 1 + (model.service[1] <= model.service[0])
 
-    def log10_error(point):
+    def rated(point):
         epsilon, delta = 10 ** point[:2] / model.level
         pieces = name and subsolution_pieces(model, name, point[2:])
-        return min(
-            exact(model, replace(method, epsilon=epsilon, delta=delta, pieces=pieces)).log10_relative_error,
-            99,
-        )
+        try:
+            return min(log10_error(model, replace(method, epsilon=epsilon, delta=delta, pieces=pieces)), 99)
+        except InputError:
+            return 99
 
     bounds = [(-1.3, 1.3), (-1.3, 1.6)] + [(0, 1)] * free
-    return 10 ** differential_evolution(log10_error, bounds, seed=1, maxiter=20, popsize=8, polish=False).fun
+    return 10 ** differential_evolution(rated, bounds, seed=1, maxiter=20, popsize=8, polish=False).fun
 
 
 def main():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from reference_values import model_of, rows
 
-from rarequeue.engine import Method, Model, Piece, exact
+from rarequeue.engine import InputError, Method, Model, Piece, exact
 from rarequeue.engine.measures.subsolution import default_pieces
 from rarequeue.engine.studio import tuning
 from rarequeue.engine.studio.checker import check_subsolution
@@ -57,6 +57,16 @@ def test_tuning_finds_a_finite_error_far_from_the_usual_widths():
     pieces[1] = Piece((-1.7, 0.7), 2)
     method = Method("subsolution", pieces=pieces)
     assert error(model, method) == math.inf
+    assert error(model, tune_subsolution(model, method)) < 10
+
+
+def test_the_work_on_a_design_that_settles_slowly_is_bounded(monkeypatch):
+    model = Model(0.13, (0.17, 0.7), 30, "last", slowdown=0.14, threshold=0.8)
+    method = Method("subsolution", epsilon=2**-2.5 / 30, delta=8 / 30)
+    assert 10 ** tuning.log10_error(model, method) == pytest.approx(error(model, method))
+    monkeypatch.setattr(tuning, "_MOST_WIDENING", 2)
+    with pytest.raises(InputError, match="has not settled"):
+        tuning.log10_error(model, method)
     assert error(model, tune_subsolution(model, method)) < 10
 
 
