@@ -21,8 +21,8 @@ from rarequeue.app.warmup import warm_up
 from rarequeue.engine import InputError
 from rarequeue.engine.simulation.running import cores
 
-_PROMPT = ThreadPoolExecutor(cores() + 1, "rarequeue-prompt")
-_BACKGROUND = ThreadPoolExecutor(cores(), "rarequeue-background")
+_PROMPT = ThreadPoolExecutor(cores() + 1, "rarequeue-prompt", limits.bind_thread)
+_BACKGROUND = ThreadPoolExecutor(cores(), "rarequeue-background", limits.bind_thread)
 #: Seconds between a stream's frames, and what each further stream on the server adds.
 _FRAME, _CROWDING = 0.07, 0.04
 _END = object()

@@ -3,15 +3,21 @@
 from rarequeue.engine import Model
 from rarequeue.engine.chain import count_states
 from rarequeue.engine.errors import TooLargeError
-from rarequeue.engine.moments import widths
+from rarequeue.engine.moments import thread_limit, widths
 
 LEVEL = 1_000
-STATES = 600_000
+#: Of a scene's first solve, and of any solve while a cut-off first queue widens.
+STATES, WIDENED_STATES = 600_000, 1_500_000
 REPLICATIONS = 10_000_000
 #: Computations at once: those that a visitor waits for, and those that refine a picture.
 PROMPT_JOBS, BACKGROUND_JOBS = 2, 1
 #: Bytes in one message from a browser. An upload of 20 MB grows by a third on the way.
 MESSAGE = 30 * 2**20
+
+
+def bind_thread() -> None:
+    """Hold every solve on this thread to the server's limit."""
+    thread_limit.set(WIDENED_STATES)
 
 
 def check_states(model: Model) -> None:

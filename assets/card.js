@@ -88,7 +88,7 @@ export function render({model, el}) {
     heading.textContent = (model.status != "failed" && model.headline) || model.title
     Object.assign(message, {textContent: model.message, hidden: !model.message})
     csv.disabled = png.disabled = model.status == "busy" || model.status == "failed"
-    png.hidden = model.fitted && ![...descendants(body)].some(each => each.tagName == "CANVAS")
+    if (!png.disabled) png.hidden = ![...descendants(body)].some(each => each.tagName == "CANVAS")
   }
   const showCaption = () => { caption.textContent = model.caption }
   const showLegend = () => legend.replaceChildren(...model.legend.map(([label, colour, mark]) =>
@@ -100,6 +100,8 @@ export function render({model, el}) {
   const reveal = () => model.spotlight && setTimeout(() => section.scrollIntoView({block: "nearest"}), 300)
   model.on("spotlight", reveal)
   reveal()
+  // A plot may be drawn a moment after its card is told that it is ready.
+  section.addEventListener("pointerenter", showStatus)
   model.on("after_layout", showStatus)
   el.append(section)
 }

@@ -176,7 +176,7 @@ function legendOf(data, theme) {
   const stroke = (border) => `width:16px;border-top:${border} ${theme.ink}`;
   return [
     ...data.colours.map((colour, k) => key(`width:11px;height:11px;border-radius:3px;background:${colour}`, `W${subscript(k + 1)}`)),
-    key(stroke("3px solid"), "likeliest path"),
+    key(stroke("3px solid"), "most likely path"),
     data.n2.at(-1) === data.level ? key(stroke("1.5px dashed"), "overflow") : "",
     data.exact ? key(stroke("1px solid"), "exact −log P / L") : `<span>${data.note ?? ""}</span>`,
   ].join("");

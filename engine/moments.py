@@ -6,6 +6,7 @@ at a width, which grows until the answer stands still.
 
 import math
 from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -22,6 +23,9 @@ from rarequeue.engine.solver.linear import System, solve
 
 #: The most states in a solve for the start alone, and in a solve for every state.
 MAX_STATES, MAX_TABLE_STATES = 9_000_000, 2_100_000
+
+#: A lower limit for the current thread. A server sets it, since a width may grow far past the first.
+thread_limit = ContextVar("thread_limit", default=MAX_STATES)
 
 _STILL = 1e-11
 #: In cycles of more steps than this, rounding decides whether M is finite.
@@ -52,6 +56,7 @@ def widths(model: Model) -> Iterator[int]:
 
 def check_size(model: Model, width: int, most: int = MAX_STATES) -> None:
     """Refuse a solve with too many states, before anything is allocated."""
+    most = min(most, thread_limit.get())
     if (states := count_states(model, width)) > most:
         raise TooLargeError(
             f"an exact solve at level {model.level} needs {states:,} states, and the limit is {most:,}; "

@@ -12,7 +12,7 @@ VERDICTS = ("bounded", "polynomial", "exponential", "infinite", "undecided")
 
 #: A change of log₁₀ RE below this is rounding, or too small to show a trend.
 _SETTLED = 1e-6
-_DOUBLING = math.log10(2)
+_DOUBLING, _CREEPING = math.log10(2), math.log10(1.25)
 
 
 def exact_at(model: Model, method: Method, level: int) -> Exact:
@@ -44,11 +44,13 @@ def verdict(errors: Sequence[float]) -> str:
     if math.inf in errors:
         return "infinite"
     ratio = growth_ratio(errors)
+    rise = errors[2] - errors[1]
+    if ratio < 0.5:
+        return "bounded"
     # An error that at most doubles with the level has not shown itself exponential, whatever r is.
-    slow = errors[2] - errors[1] <= _DOUBLING
-    if ratio > 1.5 and not slow:
-        return "exponential"
-    return "bounded" if ratio < 0.5 else "polynomial" if ratio < (1.7 if slow else 1.25) else "undecided"
+    if rise > _DOUBLING:
+        return "exponential" if ratio > 1.5 else "polynomial" if ratio < 1.25 else "undecided"
+    return "polynomial" if ratio < 1.7 or rise < _CREEPING else "undecided"
 
 
 def errors_up_to(model: Model, method: Method) -> list[float]:

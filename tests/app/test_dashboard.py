@@ -1,20 +1,21 @@
 """The dashboard without a browser: links, lessons, recipes and single views."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import parse_qsl
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rarequeue.app import links, notebook
+from rarequeue.app import limits, links, notebook
 from rarequeue.app.dashboard import settings_groups, tab_types
 from rarequeue.app.lesson_facts import filled
 from rarequeue.app.lessons import LESSONS
 from rarequeue.app.racing import race
 from rarequeue.app.sidebar import PRESETS
 from rarequeue.app.view import Context
-from rarequeue.engine import InputError, exact
+from rarequeue.engine import InputError, Model, exact
 
 
 def page(query=""):
@@ -93,6 +94,12 @@ def test_each_preset_is_a_scene_with_an_exact_error(title):
 def test_a_scene_too_large_for_a_shared_server_is_refused():
     with pytest.raises(InputError, match="the dashboard solves at most"):
         page("event=last&level=1000&arrival=0.43")[0].scene.model()
+
+
+def test_a_servers_threads_solve_less_than_the_engine_can():
+    with ThreadPoolExecutor(1, initializer=limits.bind_thread) as pool:
+        refusal = pool.submit(exact, Model(1, (3, 2), 1999)).exception()
+    assert "the limit is 1,500,000" in str(refusal)
 
 
 @pytest.mark.parametrize("key", LESSONS)

@@ -37,7 +37,7 @@ def test_the_reference_map():
         (lambda level: 0, "bounded"),
         (lambda level: level**1.5, "polynomial"),
         (lambda level: 1.05**level, "exponential"),
-        (lambda level: 1 + 1e-4 * 1.05**level, "undecided"),
+        (lambda level: 1 + 2e-4 * 1.05**level, "undecided"),
         (lambda level: math.inf if level > 100 else 1, "infinite"),
     ],
 )
