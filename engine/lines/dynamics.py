@@ -17,6 +17,8 @@ from rarequeue.engine.simulation.streams import next_bits, next_uniform
 _COLUMNS, _REST = 32, 59
 #: After so many draws of impossible moves in a row, a search among the possible ones is cheaper.
 _MISSES = 12
+#: Where in an alias table that number is kept; it is 0 if the rates lie far apart.
+_PATIENCE = 3
 _SOURCE = 2**62
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -44,6 +46,9 @@ def moves_at(rates: Sequence[float]) -> Moves:
         alias[small, :3] = int(shares[small] * 2**_REST), small, large
         shares[large] -= 1 - shares[small]
         unfilled.remove(small)
+    # About this share of the draws is possible. A search costs as much as two draws, and one for three moves.
+    useful = len(rates) * max(rates[0], min(rates[1:])) / sum(rates)
+    alias[0, _PATIENCE] = _MISSES if useful * (2 + len(rates) / 3) > 1 else 0
     return Moves(np.array(rates), alias.ravel())
 
 
@@ -60,7 +65,7 @@ def attempt(
 
     Returns the stream, the move, 1 if it was made or else 0, and the misses in a row.
     """
-    if misses < _MISSES:
+    if misses < alias[_PATIENCE]:
         stream, bits = next_bits(stream)
         column = (bits >> np.uint64(_REST)) * np.uint64(4)
         above = np.int64(bits & np.uint64(2**_REST - 1)) >= alias[column]
@@ -101,10 +106,10 @@ def possible_rate(rates: Floats, jobs: Ints) -> float:
 
 @inlined
 def _search(rates: Floats, jobs: Ints, uniform: float) -> int:
-    left, chosen = uniform * possible_rate(rates, jobs), 0
-    for move in range(len(rates)):
-        if jobs[move] > 0 and left > 0:
-            left, chosen = left - rates[move], move
+    target, passed, chosen = uniform * possible_rate(rates, jobs), 0.0, 0
+    for move in range(len(rates) - 1):
+        passed += rates[move] * (jobs[move] > 0)
+        chosen += passed <= target
     return chosen
 
 
