@@ -1,7 +1,9 @@
 """The two-node model as arrays: each state's successors and their probabilities."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from threading import Lock
 
 import numpy as np
@@ -13,6 +15,9 @@ from rarequeue.engine.solver.dissection import Plan, dissect
 
 #: Arrival, transfer and departure, as changes of (n₁, n₂).
 MOVES = np.array([(1, 0), (-1, 1), (0, -1)])
+
+#: Which moves are possible, by three bits. No state has none; that row only keeps the sums positive.
+_PATTERNS = np.array([(1, 1, 1), *list(product((0, 1), repeat=3))[1:]], bool)
 
 #: Successors that are no state. EDGE is an arrival past the truncation of an unbounded first queue.
 OVERFLOW, EMPTY, EDGE = -1, -2, -3
@@ -51,9 +56,21 @@ class Lattice:
         """Coordinates that no move changes by more than 1, so that their level sets separate."""
         return np.column_stack([self.n1, self.n2, self.n1 + self.n2])
 
-    def at_successors(self, values: Floats, overflow: float, otherwise: float) -> Floats:
-        """`values` at the end of each move, shape (states, 3)."""
-        return np.append(values, [otherwise, otherwise, overflow])[self.successors]
+    @cached_property
+    def last_steps(self) -> Ints:
+        """The states from which a move leads to no state."""
+        return np.flatnonzero((self.successors < 0).any(axis=1))
+
+    @cached_property
+    def _patterns(self) -> Ints:
+        return np.asarray(self.possible @ np.array([4, 2, 1], np.uint8))
+
+    def chances(
+        self, below: Sequence[float], above: Sequence[float], threshold: int, *, self_loops: bool = False
+    ) -> Floats:
+        """Each move's probability, for rates that change where n₂ reaches `threshold`, shape (states, 3)."""
+        rates = np.array([below, above])[:, None] * (_PATTERNS | self_loops)
+        return normalised(rates.reshape(-1, 3)).take(self._patterns + 8 * (self.n2 >= threshold), axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,9 +114,7 @@ def build_chain(model: Model, width: int, *, self_loops: bool = False, switch: i
     n1, n2 = model.initial_state
     switch = switch if n1 < switch else 0
     lattice = _lattice(model.event, model.level, width, width == model.first_buffer, switch)
-    slowed = lattice.n2 >= model.slow_from
-    rates = np.array([model.rates, model.slow_rates]).take(slowed, axis=0)
-    probabilities = normalised(rates if self_loops else rates * lattice.possible)
+    probabilities = lattice.chances(model.rates, model.slow_rates, model.slow_from, self_loops=self_loops)
     return Chain(lattice, probabilities, int(lattice.index[int(switch > 0), n1, n2]))
 
 

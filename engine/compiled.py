@@ -27,6 +27,16 @@ def inlined(function: _Function) -> _Function:
     return cast(_Function, numba.njit(inline="always", error_model="numpy")(function))
 
 
+def lean(function: _Function) -> _Function:
+    """A kernel that allocates nothing, and so need not count references to arrays at each inlined call."""
+    return cast(_Function, numba.njit(nogil=True, cache=True, error_model="numpy", _nrt=False)(function))
+
+
+def fused(function: _Function) -> _Function:
+    """Compile into the caller, without counting references: threads would fight over a table's count."""
+    return cast(_Function, numba.njit(forceinline=True, _nrt=False, error_model="numpy")(function))
+
+
 def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
     """Numba's `intrinsic`, typed."""
     return cast(Callable[..., Any], numba.extending.intrinsic(function))

@@ -15,7 +15,7 @@ from scipy.linalg import eigvalsh_tridiagonal
 from scipy.optimize import minimize_scalar
 
 from rarequeue.engine.chain import OVERFLOW, Chain, Measure, build_chain, count_states, widest
-from rarequeue.engine.compiled import Floats
+from rarequeue.engine.compiled import Bools, Floats
 from rarequeue.engine.errors import TooLargeError
 from rarequeue.engine.model import Model
 from rarequeue.engine.paths import climbing_rates
@@ -142,9 +142,15 @@ def _solve_probability(model: Model, chain: Chain, state: int | None) -> Floats:
 
 
 def _system(model: Model, chain: Chain, weights: Floats, power: int) -> System:
-    lattice, ones = chain.lattice, np.ones(3)
-    source = (weights * (lattice.successors == OVERFLOW)) @ ones
-    leak = (weights * (lattice.successors < 0)) @ ones if power == 1 else None
+    lattice, last = chain.lattice, chain.lattice.last_steps
+
+    def onto(ends: Bools) -> Floats:
+        sums = np.zeros(len(lattice))
+        sums[last] = (weights[last] * ends).sum(axis=1)
+        return sums
+
+    source = onto(lattice.successors[last] == OVERFLOW)
+    leak = onto(lattice.successors[last] < 0) if power == 1 else None
     return System(
         lattice.plan,
         lattice.successors,

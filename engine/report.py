@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 from rarequeue.engine.judgement import Judgement
 from rarequeue.engine.notation import log10_of, percent, readable
@@ -27,36 +28,28 @@ class Reporter:
     def report(self, tally: Tally, seconds: float, finished: bool) -> Estimate:
         """The estimate that `tally` amounts to."""
         count, judgement = tally.replications, self.judgement
-        estimate = Estimate(
-            log10_probability=None,
-            relative_standard_error=None,
-            replications=int(count),
-            hits=int(tally.hits),
-            steps=int(tally.steps),
-            method=self.method,
-            seed=self.seed,
-            seconds=seconds,
-            finished=finished,
-            notes=self.notes,
-        )
+        fields: dict[str, Any] = {"log10_probability": None, "relative_standard_error": None}
         if judgement is not None:
-            estimate = replace(
-                estimate,
-                exact_log10_probability=judgement.exact.log10_probability if self._in_place else None,
-                exact_log10_relative_error=judgement.exact.log10_relative_error,
-                judged_level=judgement.level,
-            )
+            fields |= {
+                "exact_log10_probability": judgement.exact.log10_probability if self._in_place else None,
+                "exact_log10_relative_error": judgement.exact.log10_relative_error,
+                "judged_level": judgement.level,
+            }
         if tally.hits:
-            estimate = replace(
-                estimate,
-                log10_probability=(tally.log_largest + math.log(tally.mean)) / math.log(10),
-                relative_standard_error=math.sqrt(tally.squares / (count - 1) / count) / tally.mean,
-                effective_sample_size=count / (1 + tally.squares / (count * tally.mean**2)),
-                largest_share=1 / (count * tally.mean),
-            )
+            fields |= {
+                "log10_probability": (tally.log_largest + math.log(tally.mean)) / math.log(10),
+                "relative_standard_error": math.sqrt(tally.squares / (count - 1) / count) / tally.mean,
+                "effective_sample_size": count / (1 + tally.squares / (count * tally.mean**2)),
+                "largest_share": 1 / (count * tally.mean),
+            }
         elif self.method == "crude":
-            estimate = replace(estimate, log10_upper_bound=math.log10(-math.expm1(math.log(0.05) / count)))
-        return replace(estimate, warnings=(*_sample_warnings(estimate), *self._exact_warnings(estimate)))
+            fields["log10_upper_bound"] = math.log10(-math.expm1(math.log(0.05) / count))
+        estimate = Estimate(
+            replications=int(count), hits=int(tally.hits), steps=int(tally.steps), method=self.method,
+            seed=self.seed, seconds=seconds, finished=finished, notes=self.notes, **fields,
+        )  # fmt: skip
+        warnings = (*_sample_warnings(estimate), *self._exact_warnings(estimate))
+        return replace(estimate, warnings=warnings) if warnings else estimate
 
     @property
     def _in_place(self) -> bool:

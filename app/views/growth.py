@@ -8,7 +8,9 @@ from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
+import numpy as np
 import panel as pn
+from bokeh.models import CustomJSTicker
 
 from rarequeue.app import theme
 from rarequeue.app.scene import METHOD_TITLES
@@ -31,6 +33,11 @@ class _Curves:
     top: int
     curves: dict[str, dict[int, Exact]]
 
+    def onset(self, name: str) -> int | None:
+        """The level from which a method's variance is infinite."""
+        curve = self.curves[name].items()
+        return next((level for level, each in curve if each.log10_relative_error == math.inf), None)
+
     def rows(self) -> list[tuple[str, int, float, float | None]]:
         """(method, level, log₁₀ RE, ψ)."""
         return [
@@ -51,8 +58,11 @@ class Growth(View[_Request, _Curves]):
     )
 
     def body(self) -> Any:
-        self._pane = pn.pane.HoloViews(sizing_mode="stretch_both", linked_axes=False, margin=0)
-        return pn.Column(self._pane, sizing_mode="stretch_both", scroll=False)
+        # The overlay keeps its shape, so that HoloViews updates the figure instead of building another.
+        self._pipe = hv.streams.Pipe(data=(_Curves(1, 2, {}), self.ink))
+        overlay = hv.DynamicMap(lambda data: _overlay(*data), streams=[self._pipe])
+        pane = pn.pane.HoloViews(overlay, sizing_mode="stretch_both", linked_axes=False, margin=0)
+        return pn.Column(pane, sizing_mode="stretch_both", scroll=False)
 
     def request(self) -> _Request:
         scene, blocked = self.scene, self.scene.obstacles()
@@ -61,7 +71,7 @@ class Growth(View[_Request, _Curves]):
 
     def compute(self, request: _Request) -> Generator[_Curves]:
         model, methods = request
-        top, due = min(max(model.level * 3 // 2, 40), _TOPS[model.event != "total"]), time.monotonic() + 0.4
+        top, due = min(max(model.level * 3 // 2, 40), _TOPS[model.event != "total"]), time.monotonic() + 0.25
         for curves in error_curves(model, methods, top):
             if time.monotonic() > due:
                 yield _Curves(model.level, top, curves)
@@ -69,39 +79,15 @@ class Growth(View[_Request, _Curves]):
         yield _Curves(model.level, top, curves)
 
     def draw(self, result: _Curves) -> None:
-        rows, layers, legend = result.rows(), [], []
-        finite = [error for name, _, error, _ in rows if abs(error) < math.inf and name != "crude"]
-        low, high = max(min(finite, default=0), -2) - 0.2, min(max([*finite, 1.5]) + 0.5, _CEILING)
+        self._pipe.send((result, self.ink))
+        legend = []
         for name, curve in result.curves.items():
-            colour, title = theme.METHOD_COLOURS[name], METHOD_TITLES[name]
-            points = [
-                (level, max(error, -9), title, readable(error), "–" if psi is None else f"{psi:.3f}")
-                for method, level, error, psi in rows
-                if method == name and error < math.inf
-            ]
-            line = hv.Curve(points, "level", ["error", "method", "relative_error", "psi"])
-            tips = [
-                ("", "@method"),
-                ("level", "@level"),
-                ("relative error", "@relative_error"),
-                ("ψ", "@psi"),
-            ]
-            layers.append(line.opts(color=colour, line_width=2.5, hover_tooltips=tips))
-            if curve and curve[last := max(curve)].log10_relative_error == math.inf:
-                cross = hv.Scatter(
-                    [(last, min(points[-1][1], high - 0.1) if points else 0)], "level", "error"
-                )
-                layers.append(cross.opts(marker="x", size=14, line_width=3, color=colour))
-                title += f" (∞ from level {last})"
+            title = METHOD_TITLES[name]
+            if onset := result.onset(name):
+                title += f" (∞ from level {onset})"
             elif result.level in curve and (psi := curve[result.level].efficiency) is not None:
                 title += f" (ψ = {psi:.2f})"
-            legend.append((title, colour, "line"))
-        layers.append(hv.VLine(result.level).opts(color=self.ink, line_dash="dashed", line_width=1))
-        self._pane.object = hv.Overlay(layers).opts(
-            xlabel="level L", ylabel="relative error", xlim=(0, result.top), ylim=(low, high), show_grid=True,
-            responsive=True, toolbar=None, show_legend=False, shared_axes=False,
-            active_tools=[], hooks=[_styled],
-        )  # fmt: skip
+            legend.append((title, theme.METHOD_COLOURS[name], "line"))
         self.describe("", [*legend, ("the scene's level", self.ink, "dash")])
 
     def table(self, result: _Curves) -> Table:
@@ -110,6 +96,37 @@ class Growth(View[_Request, _Curves]):
         return {name: [row[at] for row in rows] for at, name in enumerate(names)}
 
 
+def _overlay(result: _Curves, ink: str) -> Any:
+    rows = [row for row in result.rows() if row[2] < math.inf]
+    errors = [error for name, _, error, _ in rows if error > -math.inf and name != "crude"]
+    low, high = max(min(errors, default=0), -2) - 0.2, min(max([*errors, 1.5]) + 0.5, _CEILING)
+    lines, crosses, axes = [], [], ["level", "error"]
+    for name in result.curves:
+        points = [(level, max(error, -9)) for method, level, error, _ in rows if method == name]
+        if points:
+            lines.append({("level", "error"): np.array(points), "colour": theme.METHOD_COLOURS[name]})
+        if onset := result.onset(name):
+            crosses.append((onset, min(points[-1][1], high - 0.2) if points else 0, theme.METHOD_COLOURS[name]))
+    facts = [
+        (level, max(error, -9), METHOD_TITLES[name], readable(error), "–" if psi is None else f"{psi:.3f}")
+        for name, level, error, psi in rows
+    ]
+    tips = [("method", "@method"), ("level", "@level"), ("relative error", "@text"), ("ψ", "@psi")]
+    layers = [
+        hv.Contours(lines, axes, "colour").opts(color=hv.dim("colour"), line_width=2.5),
+        hv.Points(facts, axes, ["method", "text", "psi"]).opts(size=12, alpha=0, hover_alpha=0.4, hover_tooltips=tips),
+        hv.Points(crosses, axes, "colour").opts(marker="x", size=14, line_width=3, color="colour"),
+        hv.VLine(result.level).opts(color=ink, line_dash="dashed", line_width=1),
+    ]
+    return hv.Overlay([layer.opts(framewise=True, show_legend=False) for layer in layers]).opts(
+        xlabel="level L", ylabel="relative error", xlim=(0, result.top), ylim=(low, high), show_grid=True,
+        responsive=True, toolbar=None, show_legend=False, shared_axes=False, framewise=True,
+        active_tools=[], hooks=[_styled],
+    )  # fmt: skip
+
+
 def _styled(plot: Any, element: Any) -> None:
-    plot.state.yaxis.update(formatter=theme.powers_of_ten(), ticker=theme.round_powers())
-    theme.styled(plot.state).toolbar.active_drag = None
+    # HoloViews calls this after every update too.
+    if not isinstance(plot.state.yaxis[0].ticker, CustomJSTicker):
+        plot.state.yaxis.update(formatter=theme.powers_of_ten(), ticker=theme.round_powers())
+        theme.styled(plot.state).toolbar.active_drag = None

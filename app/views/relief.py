@@ -18,7 +18,7 @@ class ReliefView(DesignView[_Request, _Result]):
         "W is a guess at −log P / L, the cost of overflowing from each state. It is the least of a few "
         "planes, and the colour tells which. The measure tilts the rates by its slope, and mollifying "
         "rounds the creases.\n\n"
-        "A subsolution stays below the exact cost; an efficient one touches it along the most likely path.\n\n"
+        "A subsolution stays below the exact cost; an efficient one meets it along the most likely path.\n\n"
         "Drag it or use the arrow keys to turn it. A double click or Home resets the view."
     )
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rarequeue.engine.compiled import Floats, Ints, inlined
-from rarequeue.engine.lines.dynamics import Moves, attempt, copy_jobs, held, lean
+from rarequeue.engine.compiled import Floats, Ints, inlined, lean
+from rarequeue.engine.lines.dynamics import Moves, attempt, copy_jobs, held
 from rarequeue.engine.simulation.streams import next_bits, open_stream
 
 #: In the table of thresholds, the states that end a path.

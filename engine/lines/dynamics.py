@@ -4,13 +4,12 @@ A line's jobs are an array with a bottomless source at 0, the nodes from 1 on, a
 Move k takes a job from place k to place k + 1, so move 0 is an arrival.
 """
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeVar, cast
+from collections.abc import Sequence
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
-from rarequeue.engine.compiled import Floats, Ints, inlined
+from rarequeue.engine.compiled import Floats, Ints, inlined, lean
 from rarequeue.engine.simulation.streams import next_bits, next_uniform
 
 #: An alias table has a column for each value of a draw's top five bits.
@@ -20,13 +19,6 @@ _MISSES = 12
 #: Where in an alias table that number is kept; it is 0 if the rates lie far apart.
 _PATIENCE = 3
 _SOURCE = 2**62
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-def lean(function: _Function) -> _Function:
-    """A kernel that allocates nothing, and so need not count references to arrays at each inlined call."""
-    return cast(_Function, numba.njit(nogil=True, cache=True, error_model="numpy", _nrt=False)(function))
 
 
 class Moves(NamedTuple):

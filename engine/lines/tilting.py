@@ -5,13 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rarequeue.engine.compiled import Floats, Ints
+from rarequeue.engine.compiled import Floats, Ints, lean
 from rarequeue.engine.lines.dynamics import (
     Moves,
     attempt,
     copy_jobs,
     held,
-    lean,
     moves_at,
     placed,
     possible_rate,

@@ -16,7 +16,7 @@ from rarequeue.engine.compiled import Bools, Floats
 #: Pixels across a picture, and samples across the window at first.
 _PIXELS, _COARSE = 256, 12
 #: Seconds of work before the first picture, and between later ones.
-_FIRST_LOOK, _NEXT_LOOK = 0.3, 0.25
+_FIRST_LOOK, _NEXT_LOOK = 0.25, 0.25
 
 
 class Window(NamedTuple):

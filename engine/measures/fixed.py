@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rarequeue.engine.chain import Measure, build_chain, normalised
+from rarequeue.engine.chain import Measure, build_chain
 from rarequeue.engine.lines import moments
 from rarequeue.engine.lines.product_form import check_steps, cycle_steps
 from rarequeue.engine.lines.tilting import tilted_sampler
@@ -26,8 +26,7 @@ def bottleneck(model: Model) -> int:
 
 def _tilted(model: Model, width: int, below: Sequence[float], above: Sequence[float]) -> Measure:
     chain = build_chain(model, width)
-    rates = np.array([below, above]).take(chain.lattice.n2 >= model.slow_from, axis=0)
-    return Measure(chain, normalised(rates * chain.lattice.possible))
+    return Measure(chain, chain.lattice.chances(below, above, model.slow_from))
 
 
 def _crude(model: Model, method: Method, width: int) -> Measure:

@@ -1,27 +1,19 @@
 """Random variates for compiled code. A law describes its sampler as data, so one kernel serves all laws."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeVar, cast
+from collections.abc import Sequence
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
-from rarequeue.engine.compiled import Floats, kernel
+from rarequeue.engine.compiled import Floats, fused, kernel
 from rarequeue.engine.simulation.streams import next_bits, next_uniform
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 CONSTANT, EXPONENTIAL, GAMMA, SLOPED, GEOMETRIC, TABLE, MIXTURE = range(7)
 #: Up to this whole shape, a sum of exponentials is the faster way to a gamma variate.
 _SMALL_SHAPE = 8
 #: Where the lowest layer of the ziggurat ends and its tail begins.
 _TAIL = 7.69711747013105
-
-
-def _fused(function: _Function) -> _Function:
-    """Compile into the caller, without counting references: threads would fight over the table's count."""
-    return cast(_Function, numba.njit(forceinline=True, _nrt=False, error_model="numpy")(function))
 
 
 class Sampler(NamedTuple):
@@ -70,7 +62,7 @@ _EDGES = _ziggurat()
 _HEIGHTS = np.exp(-_EDGES)
 
 
-@_fused
+@fused
 def draw(sampler: Packed, table: Floats, state: np.uint64) -> tuple[np.uint64, float, float]:
     """The next state, a variate, and the scale that it was drawn at, which a mixture picks anew each time."""
     kind, scale = sampler[0], sampler[1]
@@ -89,7 +81,7 @@ def draw(sampler: Packed, table: Floats, state: np.uint64) -> tuple[np.uint64, f
     return state, scale * value, scale
 
 
-@_fused
+@fused
 def _exponential(state: np.uint64) -> tuple[np.uint64, float]:
     state, bits = next_bits(state)
     layer = int(np.int64(bits) & 255)
@@ -108,7 +100,7 @@ def _overhang(layer: int, value: float, state: np.uint64) -> tuple[np.uint64, fl
     return state, -math.log(uniform)
 
 
-@_fused
+@fused
 def _looked_up(start: int, length: float, table: Floats, state: np.uint64) -> tuple[np.uint64, float]:
     state, uniform = next_uniform(state)
     at = int(table[start + int(uniform * length), 0])

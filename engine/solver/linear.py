@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rarequeue.engine.compiled import Floats, Ints
+from rarequeue.engine.compiled import Floats, Ints, inlined, kernel
 from rarequeue.engine.solver import elimination, wide
 from rarequeue.engine.solver.dissection import Plan
 
@@ -52,19 +52,17 @@ def solve(system: System, state: int | None = None) -> Solution | None:
     """
     plan = system.plan
     position = None if state is None else int(np.argmax(plan.order == state))
-    room = _Room.of(plan, position)
+    room = _Room(*_measure(plan, -1 if position is None else position))
     wanted = np.argsort(plan.order) if position is None else np.array([position])
     if system.exactly:
         return _solve_wide(system, room, wanted)
 
-    guess = system.log_guess
-    with np.errstate(over="ignore", invalid="ignore"):
-        # The clip makes moves that lead nowhere read some state; their weights are never used.
-        weights = system.weights * np.exp(guess.take(system.successors, mode="clip") - guess[:, None])
-        source = np.where(system.source > 0, system.source * np.exp(-guess), 0)[plan.order]
+    weights, source, exponents = _scaled(
+        system.successors, np.ascontiguousarray(system.weights), system.source, system.log_guess
+    )
     factors = np.zeros(room.factors)
     pivot, largest = elimination.eliminate(
-        plan, weights.ravel(), source, room.kept, factors, np.empty(room.stack), room.front
+        plan, weights.ravel(), source[plan.order], room.kept, factors, np.empty(room.stack), room.front
     )
     if system.leak is None and -math.inf < pivot <= 0:
         return None
@@ -74,7 +72,7 @@ def solve(system: System, state: int | None = None) -> Solution | None:
         # An entry lost to underflow was below 1e-307, and at most two large ones multiply it.
         floor = (1e-140 * max(largest, 1.0)) ** 2
         if np.all((values[wanted] > floor) & (values[wanted] < math.inf)):
-            return Solution(np.log(values[wanted]) + guess[plan.order[wanted]])
+            return Solution(np.log(values[wanted]) + math.log(2) * exponents[plan.order[wanted]])
     del factors, weights
     return _solve_wide(system, room, wanted)
 
@@ -88,22 +86,46 @@ class _Room:
     stack: int
     front: int
 
-    @staticmethod
-    def of(plan: Plan, position: int | None) -> "_Room":
-        pivots, border = np.diff(plan.pivots), np.diff(plan.borders)
-        keep = np.full(len(pivots), position is None)
-        front = -1 if position is None else int(np.searchsorted(plan.pivots, position, "right")) - 1
-        while front >= 0:
-            keep[front], front = True, plan.parent[front]
-        rows = keep * pivots * (pivots + border + 1)
-        pushed = border * (border + 2)
-        popped = np.bincount(plan.parent[:-1], pushed[:-1], len(pivots))
-        return _Room(
-            kept=np.where(keep, np.cumsum(rows) - rows, -1),
-            factors=int(rows.sum()),
-            stack=int(np.cumsum(pushed - popped).max()),
-            front=int((pivots + border).max()),
-        )
+
+@kernel
+def _measure(plan: Plan, position: int) -> tuple[Ints, int, int, int]:
+    """The fields of `_Room`. One position needs its front and those above it; −1 needs all."""
+    kept, popped = np.full(len(plan.parent), -1), np.zeros(len(plan.parent) + 1, np.int64)
+    factors = top = stack = largest = 0
+    above = -1
+    for f in range(len(kept)):
+        pivots, border = plan.pivots[f + 1] - plan.pivots[f], plan.borders[f + 1] - plan.borders[f]
+        if position < 0 or f == above or plan.pivots[f] <= position < plan.pivots[f + 1]:
+            kept[f], factors, above = factors, factors + pivots * (pivots + border + 1), plan.parent[f]
+        popped[plan.parent[f]] += border * (border + 2)
+        top += border * (border + 2) - popped[f]
+        stack, largest = max(stack, top), max(largest, pivots + border)
+    return kept, factors, stack, largest
+
+
+@inlined
+def _times_power_of_two(value: float, exponent: int) -> float:
+    """Exact, and past the range of floats 0 or ∞."""
+    power: float = np.int64(min(max(exponent + 1023, 0), 2047) << 52).view(np.float64)
+    return value * power if value > 0 else 0.0
+
+
+@kernel
+def _scaled(
+    successors: Ints, weights: Floats, source: Floats, log_guess: Floats
+) -> tuple[Floats, Floats, Ints]:
+    """The system for y over the power of two nearest its guess, and those exponents."""
+    exponents = np.empty(len(source), np.int64)
+    for state in range(len(source)):
+        exponents[state] = math.floor(min(max(log_guess[state], -1e9), 1e9) / math.log(2) + 0.5)
+    new_weights, new_source = np.empty(weights.shape), np.empty(len(source))
+    for state in range(len(source)):
+        new_source[state] = _times_power_of_two(source[state], -exponents[state])
+        for move in range(weights.shape[1]):
+            # A move that leads nowhere reads some state; its weight is never used.
+            rise = exponents[max(successors[state, move], 0)] - exponents[state]
+            new_weights[state, move] = _times_power_of_two(weights[state, move], rise)
+    return new_weights, new_source, exponents
 
 
 def _solve_wide(system: System, room: _Room, wanted: Ints) -> Solution | None:
