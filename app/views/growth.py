@@ -106,7 +106,9 @@ def _overlay(result: _Curves, ink: str) -> Any:
         if points:
             lines.append({("level", "error"): np.array(points), "colour": theme.METHOD_COLOURS[name]})
         if onset := result.onset(name):
-            crosses.append((onset, min(points[-1][1], high - 0.2) if points else 0, theme.METHOD_COLOURS[name]))
+            crosses.append(
+                (onset, min(points[-1][1], high - 0.2) if points else 0, theme.METHOD_COLOURS[name])
+            )
     facts = [
         (level, max(error, -9), METHOD_TITLES[name], readable(error), "–" if psi is None else f"{psi:.3f}")
         for name, level, error, psi in rows
@@ -114,7 +116,9 @@ def _overlay(result: _Curves, ink: str) -> Any:
     tips = [("method", "@method"), ("level", "@level"), ("relative error", "@text"), ("ψ", "@psi")]
     layers = [
         hv.Contours(lines, axes, "colour").opts(color=hv.dim("colour"), line_width=2.5),
-        hv.Points(facts, axes, ["method", "text", "psi"]).opts(size=12, alpha=0, hover_alpha=0.4, hover_tooltips=tips),
+        hv.Points(facts, axes, ["method", "text", "psi"]).opts(
+            size=12, alpha=0, hover_alpha=0.4, hover_tooltips=tips
+        ),
         hv.Points(crosses, axes, "colour").opts(marker="x", size=14, line_width=3, color="colour"),
         hv.VLine(result.level).opts(color=ink, line_dash="dashed", line_width=1),
     ]
