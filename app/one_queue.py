@@ -87,7 +87,7 @@ class QueueSettings(TabSettings):
         "det:1", label="Parameters", doc="The law of the number of jobs that arrive together."
     )
     correlation = param.Number(
-        0, bounds=(0, MAX_CORRELATION), softbounds=(0, 0.9), step=0.05, label="Correlation",
+        0.0, bounds=(0, MAX_CORRELATION), softbounds=(0, 0.9), step=0.05, label="Correlation",
         doc="r in A′ = rA + (1 − r)X: each interarrival time is partly the last one, and partly new.",
     )  # fmt: skip
     level = param.Integer(

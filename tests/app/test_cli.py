@@ -102,8 +102,8 @@ import sys
 from rarequeue.app import cli, terminal
 margin = terminal._with_margin
 def announced(estimate):
-    print("running", file=sys.stderr, flush=True)
     terminal._with_margin = margin
+    print("running", file=sys.stderr, flush=True)
     return margin(estimate)
 terminal._with_margin = announced
 status = cli.main()

@@ -1,16 +1,9 @@
-"""One server and one browser for all browser tests. No request may leave the machine."""
+"""One server and one browser for each test process. No request may leave the machine."""
 
 import os
 
 import pytest
 from driving import Visit, chromium, launched, served
-
-
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    for item in items:
-        if "browser" in item.path.parts:
-            item.add_marker(pytest.mark.xdist_group("browser"))
 
 
 @pytest.fixture(scope="session")

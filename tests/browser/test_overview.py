@@ -94,5 +94,6 @@ def test_a_phone_gets_one_column_and_a_menu(visit):
     for title in VIEWS:
         box = tab.card(title).bounding_box()
         assert 0 <= box["x"] < box["x"] + box["width"] <= 390
+    expect(tab.field("arrival")).to_be_hidden()
     tab.page.get_by_label("Tab", exact=True).select_option("coverage")
     expect(tab.card("The rival")).to_contain_text("intervals hold the exact value")

@@ -14,7 +14,7 @@ TABS = {
     "maps": ("maps.layer=onset", "arrival", 0.2, "Error against level"),
     "route": ("event=last", "level", 17, "Overflowing cycles at the level"),
     "studio": ("", "scaled_delta", 2, "The surface"),
-    "single": ("single.level=8&single.replications=2000", "shift", -10, "Live convergence"),
+    "single": ("single.level=8", "shift", -10, "Live convergence"),
     "sizing": ("sizing.target=1e-4", "service", "2,3", "Probability against level"),
     "coverage": ("coverage.replications=100", "rival", "subsolution", "The rival"),
 }
