@@ -14,7 +14,6 @@ from rarequeue.app import cluster
 from rarequeue.engine import InputError, Model, estimate, stream
 
 distributed = pytest.importorskip("distributed")
-pytestmark = pytest.mark.xdist_group("cluster")
 
 LOOPBACK = "127.0.0.1"
 
