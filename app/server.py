@@ -1,7 +1,9 @@
 """The web server behind `rarequeue serve`."""
 
 import asyncio
+import ctypes
 import gc
+import sys
 import webbrowser
 from contextlib import suppress
 from typing import Any
@@ -14,6 +16,8 @@ from rarequeue.app.dashboard import session_page, tab_types
 from rarequeue.app.warmup import warm_up
 from rarequeue.engine import InputError
 
+_TIDY_EVERY = 4
+
 
 def start(address: str, port: int, origins: list[str], prefix: str, *, show: bool) -> None:
     """Serve until Ctrl-C."""
@@ -25,6 +29,24 @@ def _unless_tab_closed(loop: asyncio.AbstractEventLoop, context: dict[str, Any])
     """A message on its way to a tab that has just closed is no error."""
     if not isinstance(context.get("exception"), WebSocketClosedError):
         loop.default_exception_handler(context)
+
+
+async def _tidy_up(server: Any) -> None:
+    """Give back the memory of pages that have closed.
+
+    Pages are full of cycles, and Panel collects them only once visitors have stopped leaving.
+    """
+    # glibc keeps freed memory unless it is asked.
+    trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+    before: set[str] = set()
+    while True:
+        await asyncio.sleep(_TIDY_EVERY)
+        now = {session.id for session in server.get_sessions()}
+        if before - now:
+            gc.collect()
+            if trim:
+                trim(0)
+        before = now
 
 
 async def _serve(address: str, port: int, origins: list[str], prefix: str, show: bool) -> None:
@@ -48,6 +70,6 @@ async def _serve(address: str, port: int, origins: list[str], prefix: str, show:
     if show:
         await asyncio.to_thread(webbrowser.open, url)
     try:
-        await asyncio.Event().wait()
+        await _tidy_up(server)
     finally:
         server.stop(wait=False)

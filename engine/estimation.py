@@ -66,7 +66,21 @@ def stream(
 
     There is a result at each count of replications that `is_milestone`, and more in between on long runs.
     """
-    goal, seed = Goal.of(replications, precision), whole("seed", seed, 0, MAX_SEED)
+    return _run(model, method, Goal.of(replications, precision), seed, threads, executor, every=True)
+
+
+def _run(
+    model: Model,
+    method: Method | str,
+    goal: Goal,
+    seed: int,
+    threads: int | None,
+    executor: Executor | None,
+    *,
+    every: bool,
+) -> Generator[Estimate]:
+    """Results at the end of each batch and, if `every`, at each milestone. They cost a core's attention."""
+    seed = whole("seed", seed, 0, MAX_SEED)
     threads, resolved = checked_threads(threads), resolve(model, method)
     notes = []
     if as_method(method).name == "auto":
@@ -81,7 +95,7 @@ def stream(
     work = partial(_tally_blocks, sampler, seed, goal.replications)
     blocks = -(-goal.replications // BLOCK)
     runs = batches(work, blocks, largest=_LARGEST_BATCH, threads=threads, executor=executor)
-    return _reports(runs, goal, reporter)
+    return _reports(runs, goal, reporter, every)
 
 
 def estimate(
@@ -108,10 +122,7 @@ def estimate(
     Raises:
         InputError: If a setting is out of range or the method does not apply.
     """
-    results = stream(
-        model, method, replications=replications, precision=precision, seed=seed, threads=threads,
-        executor=executor,
-    )  # fmt: skip
+    results = _run(model, method, Goal.of(replications, precision), seed, threads, executor, every=False)
     with closing(results):
         return next(result for result in results if result.finished or (cancel and cancel.is_set()))
 
@@ -128,7 +139,9 @@ def _tally_blocks(sampler: Sampler, seed: int, replications: int, first: int, co
     return summarise(log_weights, steps)
 
 
-def _reports(runs: Generator[tuple[Floats, float]], goal: Goal, reporter: Reporter) -> Generator[Estimate]:
+def _reports(
+    runs: Generator[tuple[Floats, float]], goal: Goal, reporter: Reporter, every: bool
+) -> Generator[Estimate]:
     tally, spent = Tally(), 0.0
     with closing(runs):
         for rows, seconds in runs:
@@ -140,8 +153,9 @@ def _reports(runs: Generator[tuple[Floats, float]], goal: Goal, reporter: Report
                 done |= (needed <= counts) & (counts >= _LEAST_REPLICATIONS) & (rows[:, 1] >= _LEAST_HITS)
                 patience = np.where(rows[:, 1] > 0, _TRIAL, 10 * _TRIAL)
                 hopeless = milestones & (counts >= patience) & (needed > _HOPELESS)
-            milestones[-1] = True
-            for at in np.flatnonzero(milestones | done).tolist():
+            shown = (milestones & every) | done | hopeless
+            shown[-1] = True
+            for at in np.flatnonzero(shown).tolist():
                 tally = Tally(*rows[at].tolist())
                 ends = bool(done[at] or hopeless[at])
                 result = reporter.report(tally, spent + seconds * (at + 1) / len(rows), ends)

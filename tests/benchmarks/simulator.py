@@ -5,7 +5,9 @@ import resource
 import subprocess
 import tempfile
 import time
+from operator import truediv
 from pathlib import Path
+from statistics import median
 
 import simpy
 from measuring import best_of, report
@@ -60,8 +62,8 @@ def main():
     ours(1, 1_000)
     with tempfile.TemporaryDirectory() as folder:
         run_c, c, one, two = textbook(folder), [], [], []
-        # In turns, so that a slow spell of the machine hits all three.
-        for _ in range(5):
+        # The machine's speed drifts, so each ratio is taken within a round.
+        for _ in range(11):
             seconds, c_estimate = run_c()
             c.append(seconds)
             one.append(best_of(1, lambda _: ours(1)))
@@ -73,10 +75,10 @@ def main():
     simpy_rate = 300 / (time.perf_counter() - began)
 
     report("SimPy", simpy_rate, "replications/s")
-    report("textbook C", COUNT / min(c), "replications/s")
-    report("rarequeue, one thread", COUNT / min(one), "replications/s")
-    report("one thread over C", min(c) / min(one), "×", least=3)
-    report("two threads over one", min(one) / min(two), "×", least=1.8)
+    report("textbook C", COUNT / median(c), "replications/s")
+    report("rarequeue, one thread", COUNT / median(one), "replications/s")
+    report("one thread over C", median(map(truediv, c, one)), "×", least=3)
+    report("two threads over one", median(map(truediv, one, two)), "×", least=1.8)
     before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     ours(2, 20 * COUNT)
     report(
