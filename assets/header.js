@@ -3,7 +3,8 @@ body { max-width: 62rem; margin: 2rem auto; padding: 0 1rem; font: 15px/1.5 syst
 main { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 24rem), 1fr)); gap: 1.25rem }
 section { break-inside: avoid; min-width: 0 } .wide { grid-column: 1 / -1 } img { width: 100% }
 h2 { font-size: 1.05rem; margin: 1rem 0 0.3rem } p { margin: 0.3rem 0 } small { color: #586273 }
-.verdict > :first-child { font-size: 1.2rem } table { width: 100%; font-size: 0.85rem } td, th { text-align: left }
+.verdict > :first-child { font-size: 1.2rem } table { width: 100%; font-size: 0.72rem } td, th { text-align: left; white-space: nowrap }
+td:last-child { white-space: normal }
 pre { padding: 0.6rem; background: #f1f3f6; white-space: pre-wrap; overflow-wrap: anywhere }`
 
 // What is on show as one file that needs nothing else: pictures are inlined, and there is no script.
@@ -15,7 +16,7 @@ function handout(title, recipes) {
   const cards = [...descendants(document.body)].filter(each => each.picture && !each.matches(".failed"))
   const sections = cards.map(card => {
     const picture = card.picture(), bare = card.matches(".bare"), name = card.getAttribute("aria-label")
-    const texts = [...descendants(card)].filter(each => each.matches("div.text")).map(each => each.cloneNode(true))
+    const texts = [...descendants(card)].filter(each => each.matches("div.text:not(.field)")).map(each => each.cloneNode(true))
     return make(
       "section", {className: bare ? "wide" : ""},
       picture ? make("img", {src: picture.toDataURL(), alt: name}) : bare ? "" : make("h2", {}, name),

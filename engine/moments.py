@@ -106,7 +106,7 @@ def log_second_moment(model: Model, measure_at: Callable[[int], Measure]) -> flo
         solution = solve(_system(model, chain, weights, 2), chain.start)
         if solution is None or (widest(model) is None and _Tail.of(chain, weights, width).diverges()):
             return math.inf
-        value = float(solution.log_values[0])
+        value = float(solution[0])
         if abs(value - previous) < 100 * _STILL:
             break
         previous = value
@@ -132,13 +132,13 @@ def _log_cycle_steps(model: Model) -> float:
     system = replace(_system(model, chain, chain.probabilities, 1), source=np.ones(len(chain.lattice)))
     solution = solve(system, chain.start)
     assert solution is not None
-    return float(solution.log_values[0])
+    return float(solution[0])
 
 
 def _solve_probability(model: Model, chain: Chain, state: int | None) -> Floats:
     solution = solve(_system(model, chain, chain.probabilities, 1), state)
     assert solution is not None
-    return solution.log_values
+    return solution
 
 
 def _system(model: Model, chain: Chain, weights: Floats, power: int) -> System:

@@ -40,7 +40,7 @@ def expected_visits(model: Model) -> Floats:
     source[measure.chain.start] = 1
     plan = dissect(predecessors, lattice.cuts)
     solution = solve(System(plan, predecessors, weights, source, np.zeros(len(lattice))))
-    if solution is None or (counts := np.exp(solution.log_values)).sum() > _ENDLESS:
+    if solution is None or (counts := np.exp(solution)).sum() > _ENDLESS:
         raise TooLargeError("a cycle that overflows all but never ends, so its visits cannot be counted")
 
     visits = np.zeros((width + 1, model.level))

@@ -55,7 +55,7 @@ def served(command=(sys.executable, "-m", "rarequeue.app", "serve", "--port", "0
         server = Server(process, Path(log.name))
         try:
             deadline = time.monotonic() + 120
-            while not (found := re.search(r"http://\S+", server.log())):
+            while not (found := re.search(r"http://(?:127\.0\.0\.1|localhost):\S+", server.log())):
                 assert process.poll() is None, server.log()
                 assert time.monotonic() < deadline, server.log()
                 time.sleep(0.1)

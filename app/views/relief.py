@@ -4,7 +4,7 @@ from typing import Any
 
 from rarequeue.app.design import DesignView
 from rarequeue.app.view import Table
-from rarequeue.app.views.surface import Surface, surface_data, surface_table
+from rarequeue.app.views.surface import Surface, surface_data, surface_legend, surface_table
 from rarequeue.app.widgets.form import Form
 from rarequeue.engine import Method, Model
 
@@ -14,6 +14,7 @@ _Result = tuple[dict[str, Any], bool]
 
 class ReliefView(DesignView[_Request, _Result]):
     title = "The surface"
+    keyed = True
     hint = (
         "W is a guess at −log P / L, the cost of overflowing from each state. It is the least of a few "
         "planes, and the colour tells which. The measure tilts the rates by its slope, and mollifying "
@@ -38,6 +39,7 @@ class ReliefView(DesignView[_Request, _Result]):
 
     def draw(self, result: _Result) -> None:
         self._surface.param.update(data=result[0], mollified=result[1], dark=self.context.dark)
+        self.describe("", surface_legend(result[0]))
 
     def table(self, result: _Result) -> Table:
         return surface_table(result[0])

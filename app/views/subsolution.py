@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from rarequeue.app.view import Table, View
-from rarequeue.app.views.surface import Surface, surface_data, surface_table
+from rarequeue.app.views.surface import Surface, surface_data, surface_legend, surface_table
 from rarequeue.engine import Method, Model
 from rarequeue.engine.measures.subsolution import subsolution
 from rarequeue.engine.measures.table import resolve
@@ -14,6 +14,7 @@ _Request = tuple[Model, Method]
 
 class SubsolutionSurface(View[_Request, tuple[_Request, dict[str, Any]]]):
     title = "The subsolution"
+    keyed = True
     hint = (
         "Wᵟ is the lowest of a few planes, and stands in for −log P / L, the cost of reaching overflow from "
         "each state. The slope of the active plane is the tilt used there. Extra planes along the axes keep "
@@ -39,7 +40,7 @@ class SubsolutionSurface(View[_Request, tuple[_Request, dict[str, Any]]]):
         self._surface.param.update(data=data, dark=self.context.dark)
         factor = _magnification(model)
         wider = f" Its boundary strips are drawn {factor} times as wide." * (factor > 1)
-        self.describe(f"The cure: its slope sets the tilt, state by state.{wider}")
+        self.describe(f"The cure: its slope sets the tilt, state by state.{wider}", surface_legend(data))
 
     def table(self, result: tuple[_Request, dict[str, Any]]) -> Table:
         return surface_table(surface_data(*result[0]))

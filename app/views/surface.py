@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import param
 
-from rarequeue.app.view import Table
+from rarequeue.app.view import Legend, Table
 from rarequeue.app.widgets.canvas import Canvas
 from rarequeue.assets import read_text
 from rarequeue.engine import Method, Model
@@ -49,6 +49,11 @@ def surface_data(model: Model, method: Method, *, exact: bool = False, zoom: boo
         except TooLargeError:
             data["note"] = "Too many states for the exact overlay"
     return data
+
+
+def surface_legend(data: dict[str, Any]) -> Legend:
+    """The pieces' colours, for exported pictures."""
+    return [(f"piece {number}", colour, "box") for number, colour in enumerate(data["colours"], 1)]
 
 
 def surface_table(data: dict[str, Any]) -> Table:

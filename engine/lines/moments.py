@@ -73,7 +73,7 @@ def _log_moment(model: Model, tilt: tuple[float, ...] | None) -> float:
         leak=np.sum(weights, axis=1, where=simplex.successors < 0) if tilt is None else None,
     )
     solution = solve(system, int(_index(np.array([model.initial_state]))[0]))
-    return math.inf if solution is None else float(solution.log_values[0])
+    return math.inf if solution is None else float(solution[0])
 
 
 def _jump_chain(simplex: _Simplex, rates: Sequence[float]) -> Floats:

@@ -37,15 +37,8 @@ class System:
     exactly: bool = False
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """log y, for the states that were asked for."""
-
-    log_values: Floats
-
-
-def solve(system: System, state: int | None = None) -> Solution | None:
-    """Solve for one state, which needs little memory, or for all of them.
+def solve(system: System, state: int | None = None) -> Floats | None:
+    """log y for one state, which needs little memory, or for all of them.
 
     Returns None if y is infinite. I − W is then no M-matrix, which elimination without pivoting
     shows by a pivot ≤ 0.
@@ -72,7 +65,7 @@ def solve(system: System, state: int | None = None) -> Solution | None:
         # An entry lost to underflow was below 1e-307, and at most two large ones multiply it.
         floor = (1e-140 * max(largest, 1.0)) ** 2
         if np.all((values[wanted] > floor) & (values[wanted] < math.inf)):
-            return Solution(np.log(values[wanted]) + math.log(2) * exponents[plan.order[wanted]])
+            return np.asarray(np.log(values[wanted]) + math.log(2) * exponents[plan.order[wanted]])
     del factors, weights
     return _solve_wide(system, room, wanted)
 
@@ -128,7 +121,7 @@ def _scaled(
     return new_weights, new_source, exponents
 
 
-def _solve_wide(system: System, room: _Room, wanted: Ints) -> Solution | None:
+def _solve_wide(system: System, room: _Room, wanted: Ints) -> Floats | None:
     plan = system.plan
     sides = np.column_stack([system.source] if system.leak is None else [system.source, system.leak])
     factors, values = wide.zeros(room.factors), wide.zeros(len(sides))
@@ -138,4 +131,4 @@ def _solve_wide(system: System, room: _Room, wanted: Ints) -> Solution | None:
         return None
     wide.substitute(plan, room.kept, factors, values)
     with np.errstate(divide="ignore"):
-        return Solution(np.log(values[0][wanted]) + math.log(2) * values[1][wanted])
+        return np.asarray(np.log(values[0][wanted]) + math.log(2) * values[1][wanted])

@@ -39,8 +39,8 @@ def test_agrees_with_a_dense_solve_whatever_the_guess(event, level, seed, wild):
     guess = np.random.default_rng(seed).normal(0, 900 * wild, len(lattice))
     system = System(lattice.plan, lattice.successors, weights, source, guess)
     expected = np.log(np.linalg.solve(np.eye(len(dense)) - dense, source))
-    assert solve(system).log_values == pytest.approx(expected, abs=1e-9)
-    assert solve(system, 1).log_values[0] == pytest.approx(expected[1], abs=1e-9)
+    assert solve(system) == pytest.approx(expected, abs=1e-9)
+    assert solve(system, 1)[0] == pytest.approx(expected[1], abs=1e-9)
 
 
 @settings(max_examples=15)
@@ -49,4 +49,4 @@ def test_diverges_exactly_past_a_spectral_radius_of_one(event, level, seed, radi
     lattice, weights, source, _ = random_system(event, level, seed, radius)
     solution = solve(System(lattice.plan, lattice.successors, weights, source, np.zeros(len(lattice))), 0)
     assert (solution is None) == (radius > 1)
-    assert solution is None or math.isfinite(solution.log_values[0])
+    assert solution is None or math.isfinite(solution[0])
