@@ -25,9 +25,9 @@ def with_margin(estimate: Estimate) -> str:
     """An estimate and the half-width of its 95% interval."""
     if estimate.log10_probability is None or estimate.relative_standard_error is None:
         bound = estimate.log10_upper_bound
-        return "no overflow" if bound is None else f"below {number(bound, 1)}"
+        return "no overflow" if bound is None else f"below {number(bound, 2)}"
     margin = percent(round(Z_95 * estimate.relative_standard_error, 9))
-    return f"{number(estimate.log10_probability)} ± {margin}"
+    return f"{number(estimate.log10_probability)} ±&nbsp;{margin}"
 
 
 def miss(estimate: Estimate, truth: float) -> str:

@@ -72,8 +72,7 @@ def figure(x_label: str, y_label: str, **options: Any) -> Any:
 
 
 def styled(plot: Any) -> Any:
-    """A Bokeh figure with the page's margins, and type that grows in projector mode."""
+    """A Bokeh figure with the page's margins."""
     plot.toolbar.logo = None
     plot.update(min_border_top=6, min_border_right=14, outline_line_color=None, context_menu=None)
-    plot.stylesheets = [":host { font-size: 0.8125rem !important; }"]
     return plot

@@ -146,7 +146,9 @@ def _sampled(model: Model, method: Method, seed: int) -> tuple[list[tuple[int, S
     hits, cut = (sum(each.ending == ending for each in paths) for ending in ("overflow", "cut"))
     unfinished = f", {cut} are cut off" if cut else ""
     words = f"{title}: {hits} of {_COUNT} overflow{unfinished}; grey ones do not."
-    return [(0, each) for each in paths], words if hits < _COUNT else f"{title}: all {_COUNT} overflow."
+    return [
+        (0, each) for each in paths
+    ], words if hits < _COUNT else f"{title}: {_COUNT} paths, all to overflow."
 
 
 def _encoded(born: int, sample: SamplePath, truth: float) -> dict[str, Any]:

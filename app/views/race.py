@@ -112,6 +112,9 @@ class Race(View[Entry, _Frame]):
             plot.x_range.update(start=2, end=max(math.log10(standings.entry.replications), 3))
         plot.xaxis.axis_label = _AXES[self._axis]
         self._truth.update(location=truth, line_color=self.ink)
+        # The table must not squeeze the plot.
+        if (height := f"{15.5 + 1.4 * len(standings.lanes)}rem") != self.card.styles.get("min-height"):
+            self.card.styles = self.card.styles | {"min-height": height}
         key = f"╌╌ exact {phrases.number(truth)}"
         rows = "".join(_row(lane, truth) for lane in standings.lanes)
         self._text.html = f'<div class="scroll"><table><tr><th>{key}</th>{_HEAD}</tr>{rows}</table></div>'

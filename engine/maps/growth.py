@@ -42,7 +42,8 @@ def growth_ratio(errors: Sequence[float]) -> float:
 def verdict(errors: Sequence[float]) -> str:
     """Judge log₁₀ RE at the levels L/4, L/2 and L."""
     if math.inf in errors:
-        return "infinite"
+        # A slow-down's threshold moves with the level, so a variance can be infinite at low levels alone.
+        return "infinite" if errors[-1] == math.inf else "undecided"
     ratio = growth_ratio(errors)
     rise = errors[2] - errors[1]
     if ratio < 0.5:

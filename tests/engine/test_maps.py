@@ -38,6 +38,7 @@ def test_the_reference_map():
         (lambda level: level**1.5, "polynomial"),
         (lambda level: 1.05**level, "exponential"),
         (lambda level: 1 + 2e-4 * 1.05**level, "undecided"),
+        (lambda level: math.inf if level < 50 else 1, "undecided"),
         (lambda level: math.inf if level > 100 else 1, "infinite"),
     ],
 )
