@@ -77,7 +77,7 @@ def _along_axis(model: Model, climb: Floats) -> Floats:
     top = min(len(climb) - 2, model.first_buffer or len(climb))
     overflows = model.event == "total" and top >= model.level
     top = model.level - 1 if overflows else top
-    n1, fall, summed = np.arange(1, top + 1), math.log(first / arrival), np.logaddexp.accumulate
+    n1, fall, summed = np.arange(1, top + 1), math.log(_mean_first(model) / arrival), np.logaddexp.accumulate
 
     here = climb[n1, 0]
     excess = arrival / first * np.expm1(climb[n1 + 1, 0] - here) * (n1 != model.first_buffer)
@@ -92,6 +92,16 @@ def _along_axis(model: Model, climb: Floats) -> Floats:
     axis = np.full(len(climb), -np.inf)
     axis[n1] = np.logaddexp(far + summed(near + source), near + beyond)
     return axis
+
+
+def _mean_first(model: Model) -> float:
+    """The rate at which queue 1 drains, with the slow spells that a low threshold brings."""
+    arrival, first, second = model.rates
+    if model.slow_from >= model.level or arrival >= first:
+        return first
+    # Somewhat more than their stationary share: too little makes the variance infinite, too much only larger.
+    share = math.pow(min(arrival / second, 1), 0.75 * model.slow_from)
+    return max(first - (first - model.slow_rates[1]) * share, 1.0001 * arrival)
 
 
 def _room(model: Model) -> int:

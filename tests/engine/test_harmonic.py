@@ -97,7 +97,7 @@ def test_the_conditioned_chain_has_no_variance(model):
 
 
 def test_auto_leaves_harmonic_where_it_fails():
-    model = Model(1, (1.177, 1.694), 80, slowdown=0.88, threshold=0.01)
+    model = Model(1, (1.79, 1.48), 70, slowdown=0.89, threshold=0.05)
     assert error(model) == math.inf
     assert choose(model).method.name == "zero-variance"
     assert "harmonic has infinite variance" in choose(model).reason
@@ -126,3 +126,16 @@ def test_estimates_agree_with_the_solver(model):
     assert any(note.startswith("auto picked harmonic: ") for note in found.notes)
     ratio = 10 ** (found.log10_probability - exact(model).log10_probability)
     assert abs(ratio - 1) < 4 * found.relative_standard_error
+
+
+@pytest.mark.parametrize("event", ["total", "last"])
+def test_a_severe_early_slow_down_leaves_the_map_finite(event):
+    plane = Plane(48, event, slowdown_ratio=0.1, threshold=0.2)
+    errors = [point.log10_relative_error for point in region_map(plane, "harmonic", step=1 / 16)]
+    assert len(errors) > 20
+    assert max(errors) < 2
+
+
+def test_slow_spells_near_saturation_are_allowed_for():
+    model = Model(10, (11, 11), 100, slowdown=1.1, threshold=0.2)
+    assert exact(model, "harmonic").relative_error < 100
