@@ -7,6 +7,7 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 from threading import Event
+from typing import TypeVar
 
 import numpy as np
 
@@ -24,6 +25,8 @@ from rarequeue.engine.simulation.running import batches, checked_threads
 from rarequeue.engine.simulation.samplers import PortableSampler, sampler_for
 from rarequeue.engine.simulation.streams import MAX_SEED
 from rarequeue.engine.simulation.tally import BLOCK, Tally, accumulate, summarise
+
+_Estimate = TypeVar("_Estimate", bound=Estimate)
 
 DEFAULT_REPLICATIONS = 100_000
 MAX_REPLICATIONS = 10**13
@@ -123,6 +126,11 @@ def estimate(
         InputError: If a setting is out of range or the method does not apply.
     """
     results = _run(model, method, Goal.of(replications, precision), seed, threads, executor, every=False)
+    return outcome(results, cancel)
+
+
+def outcome(results: Generator[_Estimate], cancel: Event | None) -> _Estimate:
+    """A run's last result, or its first after `cancel` is set. Either way the run is closed."""
     with closing(results):
         return next(result for result in results if result.finished or (cancel and cancel.is_set()))
 

@@ -110,4 +110,4 @@ def atlas_picture(layer: str) -> Picture:
     nearest = np.full((count, count), -1)
     nearest[rows, columns] = np.arange(len(rows))
     window = Window(*2 * (-atlas.step / 2, (count - 0.5) * atlas.step))
-    return Picture(window, np.column_stack([atlas.rates, values, atlas.errors[:, 2]]), nearest, atlas.step)
+    return Picture(window, np.column_stack([atlas.rates, values, atlas.errors[:, 2]]), nearest)

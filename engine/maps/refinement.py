@@ -45,13 +45,11 @@ class Picture:
     Attributes:
         samples: Rows of (x, y, value, second value).
         nearest: The row in `samples` of each pixel, or −1 outside, shape (rows, columns).
-        spacing: The distance between the samples of the finest grid that has begun.
     """
 
     window: Window
     samples: Floats
     nearest: np.typing.NDArray[np.intp]
-    spacing: float
 
 
 @cached(LRUCache(maxsize=40_000), lock=Lock())
@@ -71,22 +69,22 @@ def refine(field: Field, window: Window, fine: int = 80) -> Generator[Picture]:
     pixels = np.column_stack([x[inside], y[inside]])
     rows: list[tuple[float, ...]] = []
 
-    def picture(spacing: float) -> Picture:
+    def picture() -> Picture:
         samples, nearest = np.reshape(rows, (-1, 4)), np.full(x.shape, -1)
         if rows:
             nearest[inside] = KDTree(samples[:, :2]).query(pixels)[1]
-        return Picture(window, samples, nearest, spacing)
+        return Picture(window, samples, nearest)
 
-    due, spacing = time.monotonic() + _FIRST_LOOK, 0.0
-    for spacing, point in _points(field, window, fine):
+    due = time.monotonic() + _FIRST_LOOK
+    for point in _points(field, window, fine):
         rows.append((*point, *_sample(field, *point)))
         if time.monotonic() > due:
-            yield picture(spacing)
+            yield picture()
             due = time.monotonic() + _NEXT_LOOK
-    yield picture(spacing)
+    yield picture()
 
 
-def _points(field: Field, window: Window, fine: int) -> Iterator[tuple[float, tuple[float, float]]]:
+def _points(field: Field, window: Window, fine: int) -> Iterator[list[float]]:
     extent = max(window.right - window.left, window.top - window.bottom)
     first, last = (math.ceil(math.log2(count / extent)) for count in (_COARSE, fine))
     for depth in range(first, last + 1):
@@ -101,5 +99,4 @@ def _points(field: Field, window: Window, fine: int) -> Iterator[tuple[float, tu
         new = field.inside(i / scale, j / scale) & (((i | j) & 1 == 1) | (depth == first))
         # Scattered, so that a grid that is half done already covers the whole window.
         order = np.argsort((np.arange(np.count_nonzero(new)) * (math.sqrt(5) - 1) / 2) % 1)
-        for x, y in (np.column_stack([i[new], j[new]])[order] / scale).tolist():
-            yield 1 / scale, (x, y)
+        yield from (np.column_stack([i[new], j[new]])[order] / scale).tolist()

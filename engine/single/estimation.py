@@ -12,7 +12,7 @@ import numpy as np
 
 from rarequeue.engine.compiled import Floats
 from rarequeue.engine.errors import InputError, whole
-from rarequeue.engine.estimation import Goal, is_milestone
+from rarequeue.engine.estimation import Goal, is_milestone, outcome
 from rarequeue.engine.notation import readable
 from rarequeue.engine.simulation.running import batches, checked_threads
 from rarequeue.engine.simulation.streams import MAX_SEED
@@ -68,8 +68,7 @@ def backlog(
         Plan.of(queue, level, method, tilt, derivative), replications=replications, precision=precision,
         seed=seed, threads=threads, executor=executor,
     )  # fmt: skip
-    with closing(results):
-        return next(result for result in results if result.finished or (cancel and cancel.is_set()))
+    return outcome(results, cancel)
 
 
 def queue_of(
